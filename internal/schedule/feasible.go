@@ -1,0 +1,114 @@
+package schedule
+
+// Request asks for a start.
+type Request struct {
+	Type    int // index into Rules.Rooms
+	Minutes int
+	// First and Last are the starts, in slots, that the caller's window allows.
+	// They lie within the day and ignore the clock, so that a policy can learn from them.
+	First, Last int
+	NotBefore   int // the first slot that is not in the past
+	Patient     string
+}
+
+// Limit names a rule that a visit would break.
+type Limit string
+
+// The limits, in the order in which they are checked.
+const (
+	NoLimit      Limit = ""
+	LimitHours   Limit = "hours"
+	LimitBreak   Limit = "break"
+	LimitPatient Limit = "patient"
+	LimitRooms   Limit = "rooms"
+	LimitStarts  Limit = "starts"
+	LimitNurses  Limit = "nurses"
+)
+
+// Feasible appends to slots, in rising order, every start that breaks no limit.
+func (d *Day) Feasible(slots []int, r Request) []int {
+	d.measureNurses()
+	length, rooms := d.rules.RoomSlots(r.Minutes), d.rules.Rooms[r.Type]
+	load := d.Load(r.Type)
+	first := max(r.First, r.NotBefore, 0)
+	// One pass finds full slots: lastFull is the latest one before next.
+	next, lastFull := first, -1
+	for s := first; s <= min(r.Last, d.rules.LastSlot(r.Minutes)); s++ {
+		for ; rooms != Unlimited && next < s+length; next++ {
+			if load[next] >= rooms {
+				lastFull = next
+			}
+		}
+		v := Visit{Start: s * d.rules.SlotMinutes, Minutes: r.Minutes, Patient: r.Patient}
+		if lastFull < s && !d.rules.InBreak(v.Start) && !d.patientBusy(v) && d.startAllowed(v) && d.nursesAllow(v) {
+			slots = append(slots, s)
+		}
+	}
+	return slots
+}
+
+// Check returns the first limit that adding the visit would break, or NoLimit.
+// Unlike Feasible, it accepts a start that is off the grid.
+func (d *Day) Check(v Visit) Limit {
+	d.measureNurses()
+	switch {
+	case v.Start < 0 || v.Stay().End > d.rules.OpenMinutes:
+		return LimitHours
+	case d.rules.InBreak(v.Start):
+		return LimitBreak
+	case d.patientBusy(v):
+		return LimitPatient
+	case !d.roomFree(v):
+		return LimitRooms
+	case !d.startAllowed(v):
+		return LimitStarts
+	case !d.nursesAllow(v):
+		return LimitNurses
+	}
+	return NoLimit
+}
+
+// Visit is what the request becomes when it starts at the slot.
+func (d *Day) Visit(r Request, slot int) Visit {
+	step := d.rules.SlotMinutes
+	return Visit{
+		Type:        r.Type,
+		Start:       slot * step,
+		Minutes:     r.Minutes,
+		RoomMinutes: d.rules.RoomSlots(r.Minutes) * step,
+		Patient:     r.Patient,
+	}
+}
+
+func (d *Day) patientBusy(v Visit) bool {
+	for _, stay := range d.patients[v.Patient] {
+		if stay.Overlaps(v.Stay()) {
+			return true
+		}
+	}
+	return false
+}
+
+func (d *Day) roomFree(v Visit) bool {
+	rooms, load := d.rules.Rooms[v.Type], d.types[v.Type].byMinute
+	for m := v.Start; rooms != Unlimited && m < min(v.Occupancy().End, len(load)); m++ {
+		if int(load[m]) >= rooms {
+			return false
+		}
+	}
+	return true
+}
+
+func (d *Day) startAllowed(v Visit) bool {
+	return d.rules.MaxStarts == Unlimited || d.starts[v.Start/d.rules.SlotMinutes] < d.rules.MaxStarts
+}
+
+func (d *Day) measureNurses() {
+	if d.rules.Nurses != nil {
+		d.gaps.measure(d.rules.Nurses, d.nursesSpare)
+	}
+}
+
+func (d *Day) nursesAllow(v Visit) bool {
+	return d.rules.Nurses == nil || d.gaps.allow(d.rules.Nurses, v.Start, v.Minutes)
+}
