@@ -1,0 +1,79 @@
+package clinic
+
+// The names of the policies.
+const (
+	PolicyLevel     = "level"
+	PolicyLeastLoad = "least-load"
+	PolicyMPAS      = "mpas"
+)
+
+// DefaultID is the clinic that a request means when it names none.
+const DefaultID = "main"
+
+// DefaultRoomType is the one room type of a clinic that lists none.
+const DefaultRoomType = "default"
+
+// Settings is a clinic as its staff write it. The same JSON is sent to the API,
+// stored, and read by the simulator. New checks it.
+type Settings struct {
+	TimeZone         string              `json:"time_zone"`
+	SlotMinutes      int                 `json:"slot_minutes"`
+	TurnoverMinutes  int                 `json:"turnover_minutes"`
+	Hours            map[string]Hours    `json:"hours"`                // by weekday, "mon" to "sun"
+	DateHours        map[string]Hours    `json:"date_hours,omitempty"` // by date; replaces the weekday's
+	Closures         []string            `json:"closures,omitempty"`
+	Policy           string              `json:"policy"`
+	MaxStartsPerSlot *int                `json:"max_starts_per_slot,omitempty"`
+	RoomTypes        map[string]RoomType `json:"room_types,omitempty"`
+	Nurses           *Nurses             `json:"nurses,omitempty"`
+	RetentionDays    *int                `json:"retention_days,omitempty"`
+}
+
+// Hours are one day's opening hours. A close before the open is on the next date.
+type Hours struct {
+	Open   string   `json:"open"`
+	Close  string   `json:"close"`
+	Breaks []Period `json:"breaks,omitempty"`
+}
+
+// Period runs from one time of day up to another, through midnight if need be.
+type Period struct {
+	From string `json:"from"`
+	To   string `json:"to"`
+}
+
+// RoomType lists interchangeable rooms. Without a list there is no limit.
+type RoomType struct {
+	Rooms []string `json:"rooms,omitempty"`
+}
+
+// Nurses is the staffing, shared by all room types.
+type Nurses struct {
+	Shifts           []Shift `json:"shifts"`
+	PatientsPerNurse int     `json:"patients_per_nurse"`
+	SetupMinutes     int     `json:"setup_minutes"`
+	TakedownMinutes  int     `json:"takedown_minutes"`
+}
+
+// Shift puts nurses on duty. Shifts that overlap add up.
+type Shift struct {
+	Period
+	Count int      `json:"count"`
+	Days  []string `json:"days,omitempty"` // weekdays; none means all
+}
+
+// Defaults returns the values of the fields that may be left out. Decode over it.
+func Defaults() Settings { return Settings{SlotMinutes: 15, Policy: PolicyLeastLoad} }
+
+// Starter returns the settings with which the default clinic begins.
+func Starter(zone string) Settings {
+	s := Defaults()
+	s.TimeZone, s.Hours = zone, map[string]Hours{}
+	for _, name := range Weekdays {
+		s.Hours[name] = Hours{Open: "08:00", Close: "18:00"}
+	}
+	return s
+}
+
+// Weekdays holds the keys of Settings.Hours, indexed by time.Weekday.
+var Weekdays = [7]string{"sun", "mon", "tue", "wed", "thu", "fri", "sat"}

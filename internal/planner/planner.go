@@ -1,0 +1,70 @@
+// Package planner joins a day's load to the policy that chooses its starts. The
+// service and the simulator both decide through it. It is pure.
+package planner
+
+import (
+	"slices"
+
+	"github.com/lowpeak/lowpeak/internal/schedule"
+)
+
+// Config says how a day's starts are chosen.
+type Config struct {
+	Policy string // one of the clinic.Policy names
+	Seed   uint64 // stored with the day
+}
+
+// Planner is one day being booked. It is not safe for concurrent use.
+type Planner struct {
+	day      *schedule.Day
+	policies []schedule.Policy // by room type
+	feasible []int
+}
+
+// New returns a planner for an empty day.
+func New(rules schedule.Rules, config Config) *Planner {
+	p := &Planner{day: schedule.NewDay(rules)}
+	for range rules.Rooms {
+		p.policies = append(p.policies, newPolicy(rules, config))
+	}
+	return p
+}
+
+func newPolicy(schedule.Rules, Config) schedule.Policy { return schedule.LeastLoad{} }
+
+// Day returns the load, for reading.
+func (p *Planner) Day() *schedule.Day { return p.day }
+
+// Feasible returns the starts that break no limit, valid until the next call.
+func (p *Planner) Feasible(r schedule.Request) []int {
+	p.feasible = p.day.Feasible(p.feasible[:0], r)
+	return p.feasible
+}
+
+// Choose returns the visit that the policy picks among some feasible starts. It
+// books nothing.
+func (p *Planner) Choose(r schedule.Request, feasible []int) schedule.Visit {
+	choice := p.policies[r.Type].Choose(p.day, r, feasible)
+	if _, ok := slices.BinarySearch(feasible, choice.Slot); !ok {
+		panic("planner: the policy chose a start that is not feasible")
+	}
+	v := p.day.Visit(r, choice.Slot)
+	v.Spot = choice.Spot
+	return v
+}
+
+// Add books a visit.
+func (p *Planner) Add(v schedule.Visit) {
+	p.day.Add(v)
+	if t, ok := p.policies[v.Type].(schedule.Tracker); ok {
+		t.Add(v)
+	}
+}
+
+// Remove undoes Add.
+func (p *Planner) Remove(v schedule.Visit) {
+	p.day.Remove(v)
+	if t, ok := p.policies[v.Type].(schedule.Tracker); ok {
+		t.Remove(v)
+	}
+}

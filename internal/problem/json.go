@@ -1,0 +1,59 @@
+package problem
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"reflect"
+	"strings"
+	"unicode/utf8"
+)
+
+// DecodeJSON reads one JSON object into v and refuses unknown fields.
+// It returns MalformedBody, UnknownField or InvalidField.
+func DecodeJSON[T any](data []byte, v *T) error {
+	// Windows tools put a byte-order mark before the JSON.
+	data = bytes.TrimSpace(bytes.TrimPrefix(data, []byte("\ufeff")))
+	if !utf8.Valid(data) {
+		return New(MalformedBody, "the text is not UTF-8; save or send it as UTF-8")
+	}
+	if len(data) == 0 {
+		return New(MalformedBody, "expected a JSON object, and got nothing")
+	}
+	decoder := json.NewDecoder(bytes.NewReader(data))
+	decoder.DisallowUnknownFields()
+	err := decoder.Decode(v)
+	wrongType, _ := errors.AsType[*json.UnmarshalTypeError](err)
+	switch {
+	case err != nil && wrongType == nil && !strings.HasPrefix(err.Error(), unknownFieldPrefix):
+		return New(MalformedBody, "not valid JSON: %v", err)
+	case decoder.InputOffset() < int64(len(data)):
+		return New(MalformedBody, "not valid JSON: text follows the first value")
+	case data[0] != '{':
+		return New(InvalidField, "expected a JSON object, in braces")
+	case wrongType != nil:
+		return Field(wrongType.Field, "must be %s, not %.40s", describe(wrongType.Type), wrongType.Value)
+	case err != nil:
+		name := strings.Trim(strings.TrimPrefix(err.Error(), unknownFieldPrefix), `"`)
+		return At(UnknownField, name, "no such field; remove it or check its spelling")
+	}
+	return nil
+}
+
+// encoding/json has no error type for an unknown field.
+const unknownFieldPrefix = "json: unknown field "
+
+func describe(t reflect.Type) string {
+	switch t.Kind() {
+	case reflect.String:
+		return "a string"
+	case reflect.Bool:
+		return "true or false"
+	case reflect.Slice:
+		return "a list"
+	case reflect.Map, reflect.Struct:
+		return "an object"
+	default:
+		return "a whole number of ordinary size"
+	}
+}
