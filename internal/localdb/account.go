@@ -71,7 +71,7 @@ func (f folder) newRunner() (*account, error) {
 // PG variables stay out.
 func (a *account) command(program string, args ...string) *exec.Cmd {
 	cmd := exec.Command(program, args...)
-	cmd.Dir = "/"
+	cmd.Dir = string(filepath.Separator)
 	cmd.SysProcAttr = detached(a)
 	cmd.Env = slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "PG") })
 	cmd.Env = append(cmd.Env, "LC_ALL=C", "TZ=UTC")

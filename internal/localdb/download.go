@@ -2,6 +2,7 @@ package localdb
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io/fs"
 	"log/slog"
@@ -93,7 +94,7 @@ func (d *downloader) fetch(ctx context.Context, as *account, major int, log *slo
 
 func (d *downloader) install(ctx context.Context, as *account, major int) (program, error) {
 	if d.cacheDir == "" {
-		return program{}, fmt.Errorf("no cache folder, since HOME is not set: %w", fs.ErrNotExist)
+		return program{}, errors.New("there is no cache folder, since HOME is not set")
 	}
 	if err := makeDirs(d.cacheDir, 0o755); err != nil {
 		return program{}, err

@@ -115,6 +115,10 @@ func (f folder) checkOurs() error {
 	if _, err := os.Lstat(f.path(ownerLockName)); err == nil {
 		return nil
 	}
+	if _, err := os.Stat(f.path(clusterName, "PG_VERSION")); err == nil {
+		return fmt.Errorf("%s holds a database that may not be lowpeak's, since %s is missing: if it is, create that file again, empty; if not, pass another --data-dir",
+			f.dir, ownerLockName)
+	}
 	for _, e := range entries {
 		if !slices.Contains(harmless, e.Name()) {
 			return fmt.Errorf("%s is not a lowpeak data folder and is not empty (it holds %q): pass --data-dir with a new or empty folder",
