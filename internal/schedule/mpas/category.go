@@ -76,7 +76,7 @@ var categories = [...]category{
 	{small, frac{1825, 10000}, smallSet(bins{4, 1}, bins{10, 2}, bins{6, 5}), 13},        // S9, Category 5
 	{small, frac{179, 1000}, smallSet(bins{4, 1}, bins{10, 2}, bins{6, 5}), 13},          // S10, Sub-Category 5
 	{small, frac{1, 6}, smallSet(bins{2, 1}, bins{2, 2}, bins{2, 6}), 4},                 // S11, Sup-Category 6
-	{small, frac{15625, 100000}, smallSet(bins{4, 2}, none, bins{2, 6}), 4},              // S12, Category 6
+	{small, frac{5, 32}, smallSet(bins{4, 2}, none, bins{2, 6}), 4},                      // S12, Category 6
 	{small, frac{1, 7}, smallSet(bins{4, 2}, bins{2, 3}, bins{2, 7}), 5},                 // S13, Category 7
 	{small, frac{1, 8}, smallSet(bins{2, 2}, bins{2, 3}, bins{2, 8}), 4},                 // S14, Category 8
 	{small, frac{1, 9}, smallSet(bins{2, 2}, bins{2, 3}, bins{2, 9}), 4},                 // S15, Category 9

@@ -140,17 +140,36 @@ func Label(g int, sizes []int) []Item {
 		items = append(items, Item{Size: size})
 	}
 	result := rematch(a.sets, len(items), nil)
-	shortest := g // of the free Medium and Third items, which come before the Large
+	var middles, larges []*Item // those that are free
 	for i := range items {
 		it := &items[i]
 		it.Free = result.Rooms[i] < 0 || result.Rooms[i] >= result.Steps[0]+result.Steps[1]
 		switch class := categories[classify(g, it.Size)].class; {
 		case it.Free && (class == medium || class == third):
-			shortest = min(shortest, it.Size)
-		case class == large && it.Size+shortest <= g:
-			// One such exception to the balance property would void cases 2 to 4.
-			it.Free = false
+			middles = append(middles, it)
+		case it.Free && class == large:
+			larges = append(larges, it)
 		}
 	}
+	balance(g, middles, larges)
 	return items
+}
+
+// balance takes the Free mark from as few items as it can, so that no free Large
+// fits with a free Medium or Third. Partial sets and the coins leave some that do,
+// and one such pair would void cases 2 to 4. Both lists are in rising order.
+func balance(g int, middles, larges []*Item) {
+	bestMiddles, bestLarges := len(middles), 0
+	fitting := len(larges)
+	for m, shortest := range middles {
+		for fitting > 0 && larges[fitting-1].Size+shortest.Size > g {
+			fitting--
+		}
+		if m+fitting < bestMiddles+bestLarges {
+			bestMiddles, bestLarges = m, fitting
+		}
+	}
+	for _, it := range slices.Concat(middles[:bestMiddles], larges[:bestLarges]) {
+		it.Free = false
+	}
 }
