@@ -32,11 +32,11 @@ func (a *arrivals) reindex(p spot) {
 
 // index brings partial and unused up to date after a change to one set.
 func (a *arrivals) index(c, number int) {
-	bins := a.byCategory[c][number]
+	bins := a.byCategory[c].get(number)
 	if bins == nil {
 		a.unused[c] = min(a.unused[c], number)
 	} else if number == a.unused[c] {
-		for a.unused[c]++; a.byCategory[c][a.unused[c]] != nil; {
+		for a.unused[c]++; a.byCategory[c].get(a.unused[c]) != nil; {
 			a.unused[c]++
 		}
 	}
@@ -58,7 +58,7 @@ func (a *arrivals) choose(size int, load []int) spot {
 	c := classify(a.g, size)
 	p := spot{category: c, size: size}
 	for _, p.set = range a.partial[c] {
-		if a.place(&p, a.byCategory[c][p.set], load) {
+		if a.place(&p, a.byCategory[c].get(p.set), load) {
 			return p
 		}
 	}
@@ -85,14 +85,6 @@ func (a *arrivals) place(p *spot, bins set, load []int) bool {
 	}
 	p.offset, _ = p.shape().extent(a.g, p.category)
 	return true
-}
-
-func (s set) count() int {
-	n := 0
-	for _, b := range s {
-		n += int(b.count)
-	}
-	return n
 }
 
 // coins gives fair bits for the next item of a set. They are a hash rather than a

@@ -29,12 +29,13 @@ func Rematch(rules schedule.Rules, visits []schedule.Visit) Assignment {
 // set is there and all but the last are complete.
 func WithinModel(rules schedule.Rules, visits []schedule.Visit) bool {
 	s, held := setsOf(rules, visits), 0
-	for c, byNumber := range s.byCategory {
-		last := len(byNumber) - 1
-		for number, bins := range byNumber {
-			if number > last || number < last && !s.complete(c, number, bins) {
+	for c := range categories {
+		next, partial := 0, false
+		for number, bins := range s.byCategory[c].all() {
+			if number != next || partial {
 				return false
 			}
+			next, partial = next+1, !s.complete(c, number, bins)
 			gap := func(b bin) bool { return b.reach != b.load }
 			if categories[c].class == small && slices.ContainsFunc(bins, gap) {
 				return false

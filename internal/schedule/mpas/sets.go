@@ -2,7 +2,6 @@ package mpas
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 )
 
@@ -45,29 +44,14 @@ func (b *bin) gap(from, to, size int) (int, bool) {
 	return from, from+size <= to
 }
 
-// set is the bins of one set, in the order of its category's shapes.
-type set []bin
-
-func newSet(shapes []shape) set {
-	items := 0
-	for _, s := range shapes {
-		items += s.items
-	}
-	bins, claims := make(set, len(shapes)), make([]claim, items)
-	for i, s := range shapes {
-		bins[i].claims, claims = claims[:0:s.items], claims[s.items:]
-	}
-	return bins
-}
-
 // binID names a bin of the smallest category.
 type binID struct{ set, bin int }
 
-// sets holds a day's items. A set exists only while it has a claim.
+// sets holds a day's items.
 type sets struct {
 	g          int
-	byCategory [len(categories)]map[int]set // by set number
-	overflowed map[binID]int                // the items that each bin turned away
+	byCategory [len(categories)]shelf
+	overflowed map[binID]int // the items that each bin turned away
 	// tie orders two items that claim the same place. It may be nil.
 	tie func(a, b int32) int
 }
@@ -75,7 +59,7 @@ type sets struct {
 func newSets(g int) *sets {
 	s := &sets{g: g, overflowed: map[binID]int{}}
 	for c := range s.byCategory {
-		s.byCategory[c] = map[int]set{}
+		s.byCategory[c] = shelf{categories[c].set, map[int][]bin{}}
 	}
 	return s
 }
@@ -89,11 +73,7 @@ func (s *sets) compare(a, b claim) int {
 }
 
 func (s *sets) add(p spot, item int) {
-	bins := s.byCategory[p.category][p.set]
-	if bins == nil {
-		bins = newSet(categories[p.category].set)
-		s.byCategory[p.category][p.set] = bins
-	}
+	bins := s.byCategory[p.category].open(p.set)
 	b, c := &bins[p.bin], claim{offset: int32(p.offset), size: int32(p.size), item: int32(item)}
 	at, _ := slices.BinarySearchFunc(b.claims, c, s.compare)
 	b.claims = slices.Insert(b.claims, at, c)
@@ -102,7 +82,7 @@ func (s *sets) add(p spot, item int) {
 }
 
 func (s *sets) remove(p spot) {
-	bins := s.byCategory[p.category][p.set]
+	bins := s.byCategory[p.category].get(p.set)
 	if bins == nil {
 		return
 	}
@@ -114,9 +94,6 @@ func (s *sets) remove(p spot) {
 	b.claims = slices.Delete(b.claims, at, at+1)
 	b.settle(p.shape())
 	s.countOverflow(p.overflow, -1)
-	if !slices.ContainsFunc(bins, func(b bin) bool { return b.count > 0 }) {
-		delete(s.byCategory[p.category], p.set)
-	}
 }
 
 func (s *sets) countOverflow(o overflow, delta int) {
@@ -147,19 +124,4 @@ func (s *sets) complete(category, number int, bins set) bool {
 		}
 	}
 	return true
-}
-
-// numbers lists a category's sets in rising order.
-func (s *sets) numbers(category int) []int {
-	byNumber := s.byCategory[category]
-	numbers := slices.AppendSeq(make([]int, 0, len(byNumber)), maps.Keys(byNumber))
-	// Unless a whole set was cancelled they are 0 to n-1, and need no sort.
-	if len(numbers) > 0 && slices.Max(numbers) >= len(numbers) {
-		slices.Sort(numbers)
-		return numbers
-	}
-	for i := range numbers {
-		numbers[i] = i
-	}
-	return numbers
 }

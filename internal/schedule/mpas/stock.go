@@ -63,9 +63,16 @@ type stock struct {
 func (k *stock) fill(s *sets) {
 	singles := [...]*pile{veryLarge: &k.veryLarge, large: &k.large, medium: &k.medium}
 	thirds := [...]*pile{outer: &k.outer, edge: &k.edge, interior: &k.interior}
+	var most [third]int // by side; growing these piles bit by bit would copy them many times
+	for c, cat := range categories[:thirdCategory] {
+		most[cat.class] += len(s.byCategory[c].pages) * s.byCategory[c].perPage()
+	}
+	k.veryLarge[left] = make([]piece, 0, most[veryLarge])
+	for _, side := range sides {
+		k.large[side], k.medium[side] = make([]piece, 0, most[large]), make([]piece, 0, most[medium])
+	}
 	for c, cat := range categories {
-		for _, number := range s.numbers(c) {
-			bins := s.byCategory[c][number]
+		for number, bins := range s.byCategory[c].all() {
 			switch {
 			case cat.class < third:
 				for b, sh := range cat.set {
