@@ -5,7 +5,9 @@ package planner
 import (
 	"slices"
 
+	"github.com/lowpeak/lowpeak/internal/clinic"
 	"github.com/lowpeak/lowpeak/internal/schedule"
+	"github.com/lowpeak/lowpeak/internal/schedule/mpas"
 )
 
 // Config says how a day's starts are chosen.
@@ -24,13 +26,18 @@ type Planner struct {
 // New returns a planner for an empty day.
 func New(rules schedule.Rules, config Config) *Planner {
 	p := &Planner{day: schedule.NewDay(rules)}
-	for range rules.Rooms {
-		p.policies = append(p.policies, newPolicy(rules, config))
+	for roomType := range rules.Rooms {
+		p.policies = append(p.policies, newPolicy(rules, config, roomType))
 	}
 	return p
 }
 
-func newPolicy(schedule.Rules, Config) schedule.Policy { return schedule.LeastLoad{} }
+func newPolicy(rules schedule.Rules, config Config, roomType int) schedule.Policy {
+	if config.Policy == clinic.PolicyMPAS {
+		return mpas.NewPolicy(rules, config.Seed+uint64(roomType), schedule.LeastLoad{})
+	}
+	return schedule.LeastLoad{}
+}
 
 // Day returns the load, for reading.
 func (p *Planner) Day() *schedule.Day { return p.day }

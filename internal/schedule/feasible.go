@@ -40,7 +40,7 @@ func (d *Day) Feasible(slots []int, r Request) []int {
 			}
 		}
 		v := Visit{Start: s * d.rules.SlotMinutes, Minutes: r.Minutes, Patient: r.Patient}
-		if lastFull < s && !d.rules.InBreak(v.Start) && !d.patientBusy(v) && d.startAllowed(v) && d.nursesAllow(v) {
+		if lastFull < s && !d.rules.InBreak(v.Start) && !d.PatientBusy(v) && d.startAllowed(v) && d.nursesAllow(v) {
 			slots = append(slots, s)
 		}
 	}
@@ -56,7 +56,7 @@ func (d *Day) Check(v Visit) Limit {
 		return LimitHours
 	case d.rules.InBreak(v.Start):
 		return LimitBreak
-	case d.patientBusy(v):
+	case d.PatientBusy(v):
 		return LimitPatient
 	case !d.roomFree(v):
 		return LimitRooms
@@ -80,7 +80,8 @@ func (d *Day) Visit(r Request, slot int) Visit {
 	}
 }
 
-func (d *Day) patientBusy(v Visit) bool {
+// PatientBusy reports whether the visit overlaps another of the same patient.
+func (d *Day) PatientBusy(v Visit) bool {
 	for _, stay := range d.patients[v.Patient] {
 		if stay.Overlaps(v.Stay()) {
 			return true

@@ -1,0 +1,112 @@
+package booking
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+
+	"github.com/lowpeak/lowpeak/internal/problem"
+	"github.com/lowpeak/lowpeak/internal/schedule"
+)
+
+// putSeated is put for an appointment with a new time. On a day that has been
+// rematched it also finds a room, changing those of as few others as it can.
+func (w *work) putSeated(kind EventType, before *Appointment, after Appointment) (*Appointment, error) {
+	d := w.day(after.Date)
+	if !d.Rematched || before != nil && (before.Date != after.Date || before.RoomType != after.RoomType) {
+		after.Room = ""
+	}
+	if !d.Rematched {
+		return w.put(kind, before, after), nil
+	}
+	group := slices.DeleteFunc(d.sorted(), func(a *Appointment) bool { return a.ID == after.ID || a.RoomType != after.RoomType })
+	// Listed last, it is the one that gives way if its old room is now taken.
+	rooms, ok := w.seat(append(group, &after), false)
+	if !ok {
+		return nil, problem.New(problem.DayFull, "%s has no room for it without moving a visit that has begun; choose another time", d.Date)
+	}
+	w.setRooms(group, rooms)
+	after.Room = rooms[len(group)]
+	return w.put(kind, before, after), nil
+}
+
+func (w *work) setRooms(appointments []*Appointment, rooms []string) {
+	for i, a := range appointments {
+		if a.Room != rooms[i] {
+			seated := *a
+			seated.Room = rooms[i]
+			w.put(EventRoomAssigned, a, seated)
+		}
+	}
+}
+
+// seat returns a room for each appointment of one type, keeping present rooms where it
+// can and always for visits that have begun. If tight, it uses only as many rooms as
+// the peak; otherwise it would rather use a listed spare room than change anyone's.
+func (w *work) seat(group []*Appointment, tight bool) ([]string, bool) {
+	listed, peak := w.clinic.Rooms(group[0].RoomType), peakOf(group)
+	pool, fixed := w.roomsInUse(group, listed)
+	size := max(len(listed), len(pool), peak)
+	if tight {
+		size = max(fixed, peak)
+	}
+	pool = fillPool(pool, listed, size)
+	index := make(map[string]int, len(pool))
+	for i, room := range pool {
+		index[room] = i
+	}
+	seats := make([]schedule.Seat, len(group))
+	for i, a := range group {
+		seats[i] = schedule.Seat{Span: occupancy(a, group[0].Start), Room: schedule.NoRoom}
+		if room, ok := index[a.Room]; ok {
+			seats[i].Room, seats[i].Fixed = room, a.begun(w.now)
+		}
+	}
+	assigned, ok := schedule.AssignRooms(seats, len(pool))
+	rooms := make([]string, len(assigned))
+	for i, room := range assigned {
+		rooms[i] = pool[room]
+	}
+	return rooms, ok
+}
+
+// roomsInUse returns the rooms that the group has and may keep, the most worth
+// keeping first. The first fixed of them hold a visit that has begun.
+func (w *work) roomsInUse(group []*Appointment, listed []string) (rooms []string, fixed int) {
+	visits, begun := map[string]int{}, map[string]int{}
+	for _, a := range group {
+		if a.Room == "" {
+			continue
+		}
+		if visits[a.Room]++; visits[a.Room] == 1 && (listed == nil || slices.Contains(listed, a.Room)) {
+			rooms = append(rooms, a.Room)
+		}
+		if a.begun(w.now) {
+			begun[a.Room] = 1
+		}
+	}
+	slices.SortStableFunc(rooms, func(a, b string) int { return cmp.Or(begun[b]-begun[a], visits[b]-visits[a]) })
+	for _, room := range rooms {
+		fixed += begun[room]
+	}
+	return rooms, fixed
+}
+
+// fillPool cuts the pool to size, or adds the clinic's first unused rooms while it
+// has any. A type with no list has the rooms "1", "2" and so on.
+func fillPool(pool, listed []string, size int) []string {
+	used := make(map[string]bool, len(pool))
+	for _, room := range pool {
+		used[room] = true
+	}
+	for i := 0; len(pool) < size && (listed == nil || i < len(listed)); i++ {
+		room := strconv.Itoa(i + 1)
+		if listed != nil {
+			room = listed[i]
+		}
+		if !used[room] {
+			pool = append(pool, room)
+		}
+	}
+	return pool[:min(size, len(pool))]
+}

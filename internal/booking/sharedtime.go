@@ -1,0 +1,93 @@
+package booking
+
+import (
+	"math"
+	"slices"
+
+	"github.com/lowpeak/lowpeak/internal/clinic"
+	"github.com/lowpeak/lowpeak/internal/schedule"
+)
+
+// sharedStarts returns a preferred slot for each stop, or anyStart. It gives as many
+// stops as it can one time of day, using only starts that cost their day no more
+// rooms than its best start would.
+func (w *work) sharedStarts(stops []stop) []int {
+	slots := slices.Repeat([]int{anyStart}, len(stops))
+	options := make([]startOptions, len(stops))
+	settled := map[clinic.Clock]int{} // the times of visits that stay as they are
+	for i, st := range stops {
+		if st.visit != nil && st.visit.Minutes() == st.terms.Minutes && w.day(st.date).within(st.visit, st.terms) &&
+			st.visit.RoomType == st.terms.RoomType {
+			settled[clinic.ClockOf(st.visit.Start)]++
+		} else {
+			options[i] = w.cheapestStarts(st)
+		}
+	}
+	for {
+		clock, ok := w.mostShared(stops, options, settled)
+		if !ok {
+			return slots
+		}
+		for i, o := range options {
+			if slot, ok := o.slots[clock]; ok {
+				slots[i], options[i] = slot, startOptions{}
+			}
+		}
+	}
+}
+
+// startOptions are the starts that a stop could take at least cost, by time of day.
+type startOptions struct {
+	request schedule.Request
+	slots   map[clinic.Clock]int
+}
+
+func (w *work) cheapestStarts(st stop) startOptions {
+	d := w.day(st.date)
+	r, err := d.request(st.terms.wish(), w.now)
+	if err != nil {
+		return startOptions{}
+	}
+	if st.visit != nil {
+		d.remove(st.visit)
+		defer d.add(st.visit)
+	}
+	o, lowest := startOptions{request: r, slots: map[clinic.Clock]int{}}, math.MaxInt
+	for _, slot := range d.offerable(r) {
+		offer := d.offer(r, slot)
+		if offer.Peak < lowest {
+			lowest = offer.Peak
+			clear(o.slots)
+		}
+		if offer.Peak == lowest {
+			o.slots[clinic.ClockOf(offer.Start)] = slot
+		}
+	}
+	return o
+}
+
+// mostShared returns the time of day open to the most stops. The policy of the first
+// day concerned breaks a tie.
+func (w *work) mostShared(stops []stop, options []startOptions, settled map[clinic.Clock]int) (clinic.Clock, bool) {
+	votes, most := map[clinic.Clock]int{}, 0
+	for _, o := range options {
+		for clock := range o.slots {
+			votes[clock] = max(votes[clock], settled[clock]) + 1
+			most = max(most, votes[clock])
+		}
+	}
+	for i, o := range options {
+		var tied []int
+		for clock, slot := range o.slots {
+			if votes[clock] == most {
+				tied = append(tied, slot)
+			}
+		}
+		if len(tied) > 0 {
+			slices.Sort(tied)
+			d := w.day(stops[i].date)
+			return clinic.ClockOf(d.hours.Time(d.planner.Choose(o.request, tied).Start)), true
+		}
+	}
+	return 0, false
+}

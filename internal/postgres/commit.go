@@ -1,0 +1,55 @@
+package postgres
+
+import (
+	"context"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/lowpeak/lowpeak/internal/booking"
+)
+
+// Commit implements booking.Session. Outside a transaction, a batch is one of its
+// own, so the whole commit costs a single round trip.
+func (s session) Commit(ctx context.Context, c *booking.Change) error {
+	var batch pgx.Batch
+	queueClaim(&batch, c)
+	if c.Settings != nil {
+		batch.Queue(`
+			INSERT INTO clinics (id, version, settings) VALUES ($1, $2, $3)
+			ON CONFLICT (id) DO UPDATE SET version = $2, settings = $3`, c.Clinic, c.ClinicVersion+1, c.Settings)
+	}
+	for _, series := range c.Series {
+		batch.Queue(`
+			INSERT INTO series (clinic_id, id, version, body) VALUES ($1, $2, $3, $4)
+			ON CONFLICT (clinic_id, id) DO UPDATE SET body = $4, version = CASE WHEN series.version + 1 = $3 THEN $3 END`,
+			c.Clinic, series.ID, series.Version, series)
+	}
+	for _, reply := range c.Replies {
+		batch.Queue(`INSERT INTO replies (clinic_id, key, fingerprint, result, created_at) VALUES ($1, $2, $3, $4, $5)`,
+			c.Clinic, reply.Key, reply.Fingerprint, reply.Result, c.At)
+	}
+	for _, a := range c.Created {
+		batch.Queue(insertAppointment, appointmentValues(a)...)
+	}
+	for _, a := range c.Updated {
+		batch.Queue(updateAppointment, appointmentValues(a)...)
+	}
+	for _, e := range c.Events {
+		batch.Queue(`INSERT INTO events (clinic_id, change_id, at, type, actor, before, after) VALUES ($1, $2, $3, $4, $5, $6, $7)`,
+			c.Clinic, c.ID, e.At, string(e.Type), e.Actor, e.Before, e.After)
+	}
+	if c.Rematched {
+		batch.Queue(`UPDATE clinics SET rematched_at = $2 WHERE id = $1`, c.Clinic, c.At)
+	}
+	return s.failed("commit", s.db.SendBatch(ctx, &batch).Close())
+}
+
+func queueClaim(batch *pgx.Batch, c *booking.Change) {
+	n := len(c.Days)
+	dates, versions, seeds, rematched := make([]time.Time, n), make([]int64, n), make([]int64, n), make([]bool, n)
+	for i, d := range c.Days {
+		dates[i], versions[i], seeds[i], rematched[i] = d.Date.UTC(), d.Version, int64(d.Seed), d.Rematched
+	}
+	batch.Queue(`SELECT claim_days($1, $2, $3, $4, $5, $6, $7)`, c.Clinic, c.ClinicVersion, c.Writes(), dates, versions, seeds, rematched)
+}

@@ -1,0 +1,83 @@
+package postgres
+
+import (
+	"context"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/lowpeak/lowpeak/internal/booking"
+	"github.com/lowpeak/lowpeak/internal/clinic"
+)
+
+// Days implements booking.Session. The versions are read before the appointments: if
+// a commit falls between, they are too old, and a commit that relies on them fails.
+func (s session) Days(ctx context.Context, clinicID string, dates []clinic.Date) ([]booking.StoredDay, error) {
+	days, byDate := make([]booking.StoredDay, len(dates)), make(map[clinic.Date]*booking.StoredDay, len(dates))
+	for i, date := range dates {
+		days[i].Date, byDate[date] = date, &days[i]
+	}
+	var batch pgx.Batch
+	var lastEvent int64
+	batch.Queue(selectLastEvent, clinicID).QueryRow(func(row pgx.Row) error { return row.Scan(&lastEvent) })
+	batch.Queue(`SELECT date, version, seed, rematched FROM days WHERE clinic_id = $1 AND date = ANY($2)`,
+		clinicID, sqlDates(dates)).Query(func(rows pgx.Rows) error {
+		var date time.Time
+		var state booking.DayState
+		var seed int64
+		_, err := pgx.ForEachRow(rows, []any{&date, &state.Version, &seed, &state.Rematched}, func() error {
+			state.Date, state.Seed = clinic.DateOf(date), uint64(seed)
+			byDate[state.Date].DayState = state
+			return nil
+		})
+		return err
+	})
+	batch.Queue(selectAppointment+` WHERE clinic_id = $1 AND date = ANY($2) AND status IN ('held', 'booked')`,
+		clinicID, sqlDates(dates)).Query(func(rows pgx.Rows) error {
+		found, err := pgx.CollectRows(rows, scanAppointment)
+		for _, a := range found {
+			byDate[a.Date].Appointments = append(byDate[a.Date].Appointments, a)
+		}
+		return err
+	})
+	if err := s.db.SendBatch(ctx, &batch).Close(); err != nil {
+		return nil, s.failed("read days", err)
+	}
+	for i := range days {
+		days[i].LastEvent = lastEvent
+	}
+	return days, nil
+}
+
+// DayVersions implements booking.Session.
+func (s session) DayVersions(ctx context.Context, clinicID string, from, to clinic.Date) (map[clinic.Date]int64, error) {
+	rows, _ := s.db.Query(ctx, `SELECT date, version FROM days WHERE clinic_id = $1 AND date BETWEEN $2 AND $3`, clinicID, from.UTC(), to.UTC())
+	versions := map[clinic.Date]int64{}
+	var date time.Time
+	var version int64
+	_, err := pgx.ForEachRow(rows, []any{&date, &version}, func() error {
+		versions[clinic.DateOf(date)] = version
+		return nil
+	})
+	return versions, s.failed("read day versions", err)
+}
+
+// DaysWithLapsedHolds implements booking.Store.
+func (s *Store) DaysWithLapsedHolds(ctx context.Context, now time.Time) ([]booking.DayKey, error) {
+	rows, _ := s.db.Query(ctx, `SELECT DISTINCT clinic_id, date FROM appointments WHERE status = 'held' AND hold_until <= $1`, now)
+	keys, err := pgx.CollectRows(rows, func(row pgx.CollectableRow) (key booking.DayKey, err error) {
+		var date time.Time
+		err = row.Scan(&key.Clinic, &date)
+		key.Date = clinic.DateOf(date)
+		return key, err
+	})
+	return keys, s.failed("find lapsed holds", err)
+}
+
+func sqlDates(dates []clinic.Date) []time.Time {
+	times := make([]time.Time, len(dates))
+	for i, date := range dates {
+		times[i] = date.UTC()
+	}
+	return times
+}

@@ -1,0 +1,42 @@
+package postgres
+
+import (
+	"context"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/lowpeak/lowpeak/internal/booking"
+)
+
+const selectLastEvent = `SELECT coalesce(max(seq), 0) FROM events WHERE clinic_id = $1`
+
+// Events implements booking.Store.
+//
+// Sequence numbers are drawn before commit, so a low one can appear after a high one.
+// Writers share the clinic's lock from before they draw until they commit. Once we have
+// held it alone for an instant, nothing below a number seen earlier is still to come.
+func (s *Store) Events(ctx context.Context, clinicID string, after int64, limit int) ([]booking.Event, error) {
+	var settled int64
+	if err := s.db.QueryRow(ctx, selectLastEvent, clinicID).Scan(&settled); err != nil || settled <= after {
+		return nil, s.failed("read the last event", err) // an idle poll holds up no writer
+	}
+	if err := s.db.SendBatch(ctx, lockClinic(clinicID)).Close(); err != nil {
+		return nil, s.failed("wait for writers", err)
+	}
+	rows, _ := s.db.Query(ctx, `
+		SELECT seq, type, at, actor, before, after FROM events
+		WHERE clinic_id = $1 AND seq > $2 AND seq <= $3 ORDER BY seq LIMIT $4`, clinicID, after, settled, limit)
+	events, err := pgx.CollectRows(rows, func(row pgx.CollectableRow) (e booking.Event, err error) {
+		err = row.Scan(&e.Seq, &e.Type, &e.At, &e.Actor, &e.Before, &e.After)
+		e.At = e.At.UTC()
+		return e, err
+	})
+	return events, s.failed("read events", err)
+}
+
+// Landed implements booking.Session.
+func (s session) Landed(ctx context.Context, clinicID string, changeID, afterEvent int64) (landed bool, err error) {
+	err = s.db.QueryRow(ctx, `SELECT EXISTS (SELECT FROM events WHERE clinic_id = $1 AND seq > $2 AND change_id = $3)`,
+		clinicID, afterEvent, changeID).Scan(&landed)
+	return landed, s.failed("look for a commit", err)
+}

@@ -1,0 +1,130 @@
+// Package postgres holds all of lowpeak's SQL. It keeps no state on a connection
+// between transactions, so it works through a pooler in transaction mode.
+package postgres
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/lowpeak/lowpeak/internal/booking"
+	"github.com/lowpeak/lowpeak/internal/clinic"
+)
+
+const (
+	defaultPoolSize = 16
+	connectTimeout  = 2 * time.Second
+	rollbackTimeout = 2 * time.Second
+)
+
+// Store implements booking.Store.
+type Store struct {
+	session
+	pool *pgxpool.Pool
+}
+
+// session runs queries on the pool, or inside one transaction.
+type session struct{ db querier }
+
+type querier interface {
+	Exec(ctx context.Context, sql string, args ...any) (pgconn.CommandTag, error)
+	Query(ctx context.Context, sql string, args ...any) (pgx.Rows, error)
+	QueryRow(ctx context.Context, sql string, args ...any) pgx.Row
+	SendBatch(ctx context.Context, b *pgx.Batch) pgx.BatchResults
+}
+
+// Open connects to a database. It does not migrate it.
+func Open(ctx context.Context, url string) (*Store, error) {
+	config, err := pgxpool.ParseConfig(url)
+	if err != nil {
+		return nil, fmt.Errorf("database URL: %w", err)
+	}
+	if !strings.Contains(url, "pool_max_conns") {
+		config.MaxConns = defaultPoolSize
+	}
+	if config.ConnConfig.ConnectTimeout == 0 {
+		config.ConnConfig.ConnectTimeout = connectTimeout
+	}
+	config.PingTimeout = connectTimeout
+	pooled, err := behindPooler(ctx, config.ConnConfig)
+	if err != nil {
+		return nil, fmt.Errorf("connect to the database: %w", err)
+	}
+	if pooled && !strings.Contains(url, "default_query_exec_mode") {
+		// A named prepared statement would stay behind on a connection that we lose.
+		config.ConnConfig.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
+	}
+	pool, err := pgxpool.NewWithConfig(ctx, config)
+	if err != nil {
+		return nil, fmt.Errorf("connect to the database: %w", err)
+	}
+	return &Store{session: session{pool}, pool: pool}, nil
+}
+
+// behindPooler relies on a pooler making up the process id that it announces.
+func behindPooler(ctx context.Context, config *pgx.ConnConfig) (bool, error) {
+	conn, err := pgx.ConnectConfig(ctx, config)
+	if err != nil {
+		return false, err
+	}
+	defer conn.Close(ctx)
+	var pid int64
+	err = conn.QueryRow(ctx, `SELECT pg_backend_pid()`, pgx.QueryExecModeExec).Scan(&pid)
+	return pid != int64(conn.PgConn().PID()), err
+}
+
+// Close waits for the connections in use, and closes all.
+func (s *Store) Close() { s.pool.Close() }
+
+// Ping reports whether the database answers.
+func (s *Store) Ping(ctx context.Context) error { return s.failed("ping", s.pool.Ping(ctx)) }
+
+// LockDays implements booking.Store.
+func (s *Store) LockDays(ctx context.Context, clinicID string, dates []clinic.Date, fn func(booking.Session) error) error {
+	var locks pgx.Batch
+	locks.Queue(`SELECT pg_advisory_xact_lock_shared(clinic_lock($1))`, clinicID)
+	locks.Queue(`
+		INSERT INTO days (clinic_id, date, version, seed)
+		SELECT $1, date, 1, (random() * 2 ^ 52)::bigint FROM unnest($2::date[]) AS date ORDER BY date
+		ON CONFLICT (clinic_id, date) DO UPDATE SET version = days.version + 1`, clinicID, sqlDates(dates))
+	return s.inTransaction(ctx, &locks, func(tx session) error { return fn(tx) })
+}
+
+// LockClinic implements booking.Store.
+func (s *Store) LockClinic(ctx context.Context, clinicID string, fn func(booking.Session) error) error {
+	return s.inTransaction(ctx, lockClinic(clinicID), func(tx session) error { return fn(tx) })
+}
+
+func lockClinic(clinicID string) *pgx.Batch {
+	var locks pgx.Batch
+	locks.Queue(`SELECT pg_advisory_xact_lock(clinic_lock($1))`, clinicID)
+	return &locks
+}
+
+// inTransaction takes the locks, runs fn, and commits unless fn fails or panics.
+func (s *Store) inTransaction(ctx context.Context, locks *pgx.Batch, fn func(session) error) error {
+	// The timeout keeps a replica that freezes from holding its locks for ever.
+	tx, err := s.pool.BeginTx(ctx, pgx.TxOptions{
+		BeginQuery: `BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = '15s'`,
+	})
+	if err != nil {
+		return s.failed("begin", err)
+	}
+	defer func() {
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), rollbackTimeout)
+		defer cancel()
+		_ = tx.Rollback(ctx) // on failure the connection is closed, which rolls back too
+	}()
+	if err := tx.SendBatch(ctx, locks).Close(); err != nil {
+		return s.failed("lock", err)
+	}
+	if err := fn(session{tx}); err != nil {
+		return err
+	}
+	return s.failed("commit", tx.Commit(ctx))
+}
