@@ -161,6 +161,7 @@ func (b *batch) decideAndCommit(ctx context.Context, to Session, c *clinic.Clini
 			d.Version++
 		}
 	}
+	b.learn(change)
 	return this.outcomes, nil
 }
 
@@ -171,6 +172,10 @@ func (b *batch) load(ctx context.Context, from Session, c *clinic.Clinic) ([]*da
 		if a.day == nil || a.day.clinic.Version != c.Version {
 			a.day, missing = nil, append(missing, a.key.Date)
 		}
+	}
+	// A day that stays cached must still hear of what other replicas book.
+	if _, err := b.demandOf(ctx, from, c); err != nil {
+		return nil, err
 	}
 	loaded, err := b.loadDays(ctx, from, c, missing)
 	if err != nil {

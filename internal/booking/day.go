@@ -34,9 +34,13 @@ func (s *Service) loadDays(ctx context.Context, from Session, c *clinic.Clinic, 
 	if err != nil {
 		return nil, err
 	}
+	demand, err := s.demandOf(ctx, from, c)
+	if err != nil {
+		return nil, err
+	}
 	days := make([]*day, len(stored))
 	for i, row := range stored {
-		days[i] = newDay(c, row.DayState)
+		days[i] = newDay(c, row.DayState, demand)
 		days[i].lastEvent = row.LastEvent
 		for _, a := range row.Appointments {
 			days[i].add(a)
@@ -45,13 +49,13 @@ func (s *Service) loadDays(ctx context.Context, from Session, c *clinic.Clinic, 
 	return days, nil
 }
 
-func newDay(c *clinic.Clinic, state DayState) *day {
+func newDay(c *clinic.Clinic, state DayState, demand *planner.Demand) *day {
 	if state.Version == 0 {
 		state.Seed = rand.Uint64()
 	}
 	d := &day{DayState: state, clinic: c, visits: map[string]*Appointment{}, holds: map[string]*Appointment{}}
 	if d.hours, d.closed = c.Day(state.Date); d.closed == nil {
-		d.planner = planner.New(d.hours.Rules, planner.Config{Policy: c.Settings.Policy, Seed: state.Seed})
+		d.planner = planner.New(d.hours.Rules, planner.Config{Policy: c.Settings.Policy, Seed: state.Seed, Outlook: demand.On(d.hours)})
 	}
 	return d
 }

@@ -39,6 +39,7 @@ type Service struct {
 
 	actors    actors
 	clinics   sync.Map // id to *clinic.Clinic; may be stale
+	demands   sync.Map // clinic id to *cachedDemand
 	summaries summaryCache
 }
 

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/lowpeak/lowpeak/internal/clinic"
+	"github.com/lowpeak/lowpeak/internal/planner"
 )
 
 // Errors that a Store reports. It gives a problem.NoDatabase error when it cannot
@@ -44,6 +45,8 @@ type Session interface {
 	DayVersions(ctx context.Context, clinicID string, from, to clinic.Date) (map[clinic.Date]int64, error)
 	Appointment(ctx context.Context, clinicID, id string) (*Appointment, error)
 	Appointments(ctx context.Context, f Filter) ([]*Appointment, error)
+	// Arrivals returns those still active among a clinic's latest bookings, oldest first.
+	Arrivals(ctx context.Context, clinicID string, latest int) ([]planner.Arrival, error)
 	Series(ctx context.Context, clinicID, id string) (*Series, error)
 	Replies(ctx context.Context, clinicID string, keys []string) (map[string]Reply, error)
 	// Landed reports whether the change with this id, made after that event, was stored.

@@ -63,7 +63,7 @@ type Shift struct {
 }
 
 // Defaults returns the values of the fields that may be left out. Decode over it.
-func Defaults() Settings { return Settings{SlotMinutes: 15, Policy: PolicyLeastLoad} }
+func Defaults() Settings { return Settings{SlotMinutes: 15, Policy: PolicyLevel} }
 
 // Starter returns the settings with which the default clinic begins.
 func Starter(zone string) Settings {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/lowpeak/lowpeak/internal/clinic"
 	"github.com/lowpeak/lowpeak/internal/schedule"
+	"github.com/lowpeak/lowpeak/internal/schedule/level"
 	"github.com/lowpeak/lowpeak/internal/schedule/mpas"
 )
 
@@ -14,6 +15,9 @@ import (
 type Config struct {
 	Policy string // one of the clinic.Policy names
 	Seed   uint64 // stored with the day
+	// Outlook is what level expects of the day; see Demand.On. The caller tells the
+	// Demand of each booking once it is certain.
+	Outlook Outlook
 }
 
 // Planner is one day being booked. It is not safe for concurrent use.
@@ -33,10 +37,14 @@ func New(rules schedule.Rules, config Config) *Planner {
 }
 
 func newPolicy(rules schedule.Rules, config Config, roomType int) schedule.Policy {
-	if config.Policy == clinic.PolicyMPAS {
-		return mpas.NewPolicy(rules, config.Seed+uint64(roomType), schedule.LeastLoad{})
+	if config.Policy == clinic.PolicyLeastLoad {
+		return schedule.LeastLoad{}
 	}
-	return schedule.LeastLoad{}
+	policy := level.New(config.Outlook.forecaster(roomType))
+	if config.Policy == clinic.PolicyMPAS {
+		return mpas.NewPolicy(rules, config.Seed+uint64(roomType), policy)
+	}
+	return policy
 }
 
 // Day returns the load, for reading.

@@ -1,0 +1,59 @@
+package booking
+
+import (
+	"context"
+	"sync/atomic"
+	"time"
+
+	"github.com/lowpeak/lowpeak/internal/clinic"
+	"github.com/lowpeak/lowpeak/internal/planner"
+)
+
+// demandLifetime is how long a clinic's demand goes without being read again, and so
+// without the cancellations, the moves and other replicas' bookings since.
+const demandLifetime = time.Minute
+
+// cachedDemand is only advice to the policy: if it is stale, no limit is broken.
+type cachedDemand struct {
+	planner.Demand
+	readAt atomic.Pointer[time.Time] // nil until a read has succeeded
+}
+
+// demandOf returns what is known of a clinic's demand, reading it first if it is due.
+// No caller waits for another's read, as that one may be waiting for a connection
+// that the first holds.
+func (s *Service) demandOf(ctx context.Context, from Session, c *clinic.Clinic) (*planner.Demand, error) {
+	entry, ok := s.demands.Load(c.ID)
+	if !ok {
+		entry, _ = s.demands.LoadOrStore(c.ID, new(cachedDemand))
+	}
+	d, now := entry.(*cachedDemand), s.Now()
+	if c.Settings.Policy == clinic.PolicyLeastLoad {
+		return &d.Demand, nil
+	}
+	last := d.readAt.Load()
+	if last != nil && (now.Sub(*last).Abs() < demandLifetime || !d.readAt.CompareAndSwap(last, &now)) {
+		return &d.Demand, nil
+	}
+	arrivals, err := from.Arrivals(ctx, c.ID, planner.Remembered)
+	if err != nil {
+		d.readAt.CompareAndSwap(&now, last)
+		return nil, err
+	}
+	// Of several first reads only one counts: a slower one would drop newer bookings.
+	if last != nil || d.readAt.CompareAndSwap(nil, &now) {
+		d.Replace(arrivals)
+	}
+	return &d.Demand, nil
+}
+
+// learn tells the clinic's demand of the bookings in a change that was stored.
+func (s *Service) learn(change *Change) {
+	entry, ok := s.demands.Load(change.Clinic)
+	if !ok {
+		return
+	}
+	for _, a := range change.Created {
+		entry.(*cachedDemand).Observe(planner.Arrival{Date: a.Date, RoomType: a.RoomType, Minutes: a.Minutes(), Window: a.Window})
+	}
+}

@@ -1,0 +1,115 @@
+package planner
+
+import (
+	"sync"
+
+	"github.com/lowpeak/lowpeak/internal/clinic"
+	"github.com/lowpeak/lowpeak/internal/schedule/level"
+)
+
+// Remembered is how many of a clinic's latest bookings a Demand learns from.
+const Remembered = 2048
+
+// maxUnstudied is how many bookings may arrive before the history is studied again.
+const maxUnstudied = 128
+
+// Arrival is a request that was booked, in the clinic's own terms, so that it keeps
+// its meaning on a day with other hours and after a change of grid.
+type Arrival struct {
+	Date     clinic.Date
+	RoomType string // by its name in Clinic.RoomTypes
+	Minutes  int
+	Window   clinic.Window
+}
+
+// Demand learns one clinic's mix of requests and its volume. The zero value knows
+// nothing yet. It is safe for concurrent use.
+type Demand struct {
+	mu        sync.Mutex
+	history   []record // oldest first
+	unstudied int
+	edition   int // rises whenever byType is replaced
+	byType    map[string]*pattern
+}
+
+// record is an Arrival in the form in which it is kept.
+type record struct {
+	roomType string
+	date     clinic.Date
+	kind     kind
+}
+
+// pattern is what the history says of one room type.
+type pattern struct {
+	mix    []share
+	volume volume
+}
+
+// Observe learns from bookings, oldest first.
+func (d *Demand) Observe(arrivals ...Arrival) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.observe(arrivals)
+}
+
+// Replace forgets everything and learns from these bookings, oldest first.
+func (d *Demand) Replace(arrivals []Arrival) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.history, d.byType = nil, nil
+	d.observe(arrivals)
+}
+
+func (d *Demand) observe(arrivals []Arrival) {
+	for _, a := range arrivals {
+		d.history = append(d.history, record{a.RoomType, a.Date, kindOf(a.Minutes, a.Window)})
+	}
+	d.history = d.history[max(0, len(d.history)-Remembered):]
+	d.unstudied += len(arrivals)
+}
+
+// study brings byType up to date once enough is new to matter.
+func (d *Demand) study() {
+	if d.byType != nil && d.unstudied <= min(len(d.history)/16, maxUnstudied) {
+		return
+	}
+	records := map[string][]record{}
+	for _, r := range d.history {
+		records[r.roomType] = append(records[r.roomType], r)
+	}
+	d.byType, d.unstudied, d.edition = map[string]*pattern{}, 0, d.edition+1
+	for name, own := range records {
+		d.byType[name] = &pattern{mix: mixOf(own), volume: volumeOf(own)}
+	}
+}
+
+// Outlook is a clinic's demand as one of its days sees it. The zero value expects nothing.
+type Outlook struct {
+	demand *Demand
+	hours  *clinic.Day
+}
+
+// On returns the outlook for a day. It follows all that the demand learns later.
+func (d *Demand) On(hours *clinic.Day) Outlook { return Outlook{d, hours} }
+
+func (o Outlook) forecaster(roomType int) level.Forecaster {
+	var kinds []level.Kind
+	var edition int
+	return func(booked int) level.Forecast {
+		d := o.demand
+		if d == nil {
+			return level.Forecast{}
+		}
+		d.mu.Lock()
+		defer d.mu.Unlock()
+		d.study()
+		p := d.byType[o.hours.Clinic.RoomTypes[roomType]]
+		if p == nil {
+			return level.Forecast{}
+		}
+		if edition != d.edition {
+			kinds, edition = kindsOn(o.hours, p.mix, kinds[:0]), d.edition
+		}
+		return level.Forecast{Kinds: kinds, Requests: p.volume.toCome(o.hours.Date, booked)}
+	}
+}
