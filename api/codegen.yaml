@@ -1,0 +1,11 @@
+package: api
+output: ../api/api.gen.go
+generate:
+  models: true
+  client: true
+compatibility:
+  # Without it, a new enum could rename a released constant.
+  always-prefix-enum-values: true
+output-options:
+  name-normalizer: ToCamelCaseWithInitialisms
+  prefer-skip-optional-pointer-on-container-types: true
