@@ -1,0 +1,86 @@
+package simulate
+
+import (
+	_ "embed" // for the template
+	"fmt"
+	"html/template"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/lowpeak/lowpeak/internal/clinic"
+)
+
+//go:embed report.html
+var reportText string
+
+var reportTemplate = template.Must(template.New("report").Parse(reportText))
+
+// maxCurveDays keeps the report of a long history small enough to read.
+const maxCurveDays = 12
+
+type report struct {
+	summary
+	Policies []Outcome
+	Busiest  []reportDay
+	Days     []reportDay
+	BadRows  []BadRow
+}
+
+type reportDay struct {
+	Date  clinic.Date
+	Cells []reportCell // by policy
+}
+
+// reportCell is a policy's day, with its curve. The curve's units are slots and rooms,
+// and y runs down from Height.
+type reportCell struct {
+	Day
+	Policy         string
+	Path           string
+	Height         int
+	BoundY, RoomsY int
+	Ends           clinic.Clock
+}
+
+// WriteHTML writes a report that needs no other file and runs no script.
+func (r *Result) WriteHTML(w io.Writer) error {
+	page := report{summary: r.summary(), Policies: r.Policies, BadRows: r.BadRows}
+	for i, first := range r.Policies[0].Days {
+		day := reportDay{Date: first.Date}
+		for _, o := range r.Policies {
+			day.Cells = append(day.Cells, reportCell{Day: o.Days[i], Policy: o.Policy})
+		}
+		page.Days = append(page.Days, day)
+	}
+	page.Busiest = slices.SortedStableFunc(slices.Values(page.Days), func(a, b reportDay) int { return b.rooms() - a.rooms() })
+	page.Busiest = page.Busiest[:min(maxCurveDays, len(page.Busiest))]
+	most := page.Busiest[0].rooms()
+	for _, day := range page.Busiest {
+		for i := range day.Cells {
+			day.Cells[i].draw(most+1+most/20, r.SlotMinutes)
+		}
+	}
+	return reportTemplate.Execute(w, page)
+}
+
+// rooms is the most that any policy used.
+func (d reportDay) rooms() int {
+	return slices.MaxFunc(d.Cells, func(a, b reportCell) int { return a.Rooms - b.Rooms }).Rooms
+}
+
+func (c *reportCell) draw(height, slotMinutes int) {
+	var path strings.Builder
+	fmt.Fprintf(&path, "M0 %d", height)
+	for slot, load := range c.Load {
+		if slot == 0 || load != c.Load[slot-1] {
+			fmt.Fprintf(&path, "H%dV%d", slot, height-load)
+		}
+	}
+	fmt.Fprintf(&path, "H%dV%dZ", len(c.Load), height)
+	c.Path, c.Height, c.BoundY, c.RoomsY = path.String(), height, height-c.LowerBound, height-c.Rooms
+	c.Ends = clinic.Clock((int(c.Opens)+len(c.Load)*slotMinutes-1)%(24*60) + 1)
+}
+
+// Excess is the rooms used beyond the lower bound.
+func (c reportCell) Excess() int { return c.Rooms - c.LowerBound }

@@ -1,0 +1,74 @@
+package simulate
+
+import (
+	"github.com/lowpeak/lowpeak/internal/clinic"
+	"github.com/lowpeak/lowpeak/internal/schedule"
+)
+
+// worstInputs are the days on which each policy did worst in the search of
+// search_test.go.
+var worstInputs = []struct {
+	name, about string
+	story
+}{
+	{"tiny-then-half", "many tiny visits, then visits of just over half a day", story{last: script{anyTime(380, 1), anyTime(20, 21)}}},
+}
+
+// burst is a run of equal requests on a day of officeHours.
+type burst struct {
+	count       int
+	length      int // in slots
+	first, last int // starts, in slots
+}
+
+// officeSlots is the length of a day of officeHours.
+const officeSlots = 40
+
+// anyTime is a burst with no window.
+func anyTime(count, length int) burst { return burst{count, length, 0, officeSlots - length} }
+
+// script is one day's requests, in order.
+type script []burst
+
+func (s script) size() int {
+	size := 0
+	for _, b := range s {
+		size += b.count
+	}
+	return size
+}
+
+// story is a hard last day. The days before it are the same, unless it has a lure:
+// then they follow that, to mislead a policy that learns.
+type story struct{ lure, last script }
+
+func (s story) generator(name, about string) Generator {
+	days := 1
+	if s.lure != nil {
+		days = 2
+	}
+	return Generator{name, about, days, s.last.size(), officeHours, s.fill}
+}
+
+// fill scales every count by the size asked for.
+func (s story) fill(d *draft) error {
+	for i, date := range d.dates {
+		bursts := s.last
+		if s.lure != nil && i < len(d.dates)-1 {
+			bursts = s.lure
+		}
+		clock := func(slot int) *clinic.Clock { return new(clinic.ClockOf(d.days[date].SlotTime(slot))) }
+		for _, b := range bursts {
+			wish := clinic.Wish{
+				Minutes: b.length * officeHours.slot,
+				Window:  clinic.Window{EarliestStart: clock(b.first), LatestStart: clock(b.last)},
+			}
+			for range schedule.CeilDiv(b.count*d.size, s.last.size()) {
+				if err := d.add(date, wish); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	return nil
+}
