@@ -53,11 +53,7 @@ func (w *Workload) limited(ctx context.Context, limit RoomLimit, step func()) (m
 	if limit == AtLowerBound && w.adversary != nil {
 		return nil, errors.New("an adversary's requests are not known in advance, so neither is their bound; give a number of rooms")
 	}
-	asked := map[dayType][]bound.Item{}
-	for _, a := range w.arrivals {
-		key := dayType{a.date, a.Type}
-		asked[key] = append(asked[key], itemOf(w.days[a.date].Rules, a.Request))
-	}
+	asked := w.asked()
 	byDate := map[clinic.Date]*clinic.Day{}
 	for date, day := range w.days {
 		limited := *day
@@ -78,4 +74,14 @@ func (w *Workload) limited(ctx context.Context, limit RoomLimit, step func()) (m
 		byDate[date] = &limited
 	}
 	return byDate, ctx.Err()
+}
+
+// asked returns all the requests, whether or not they can be booked together.
+func (w *Workload) asked() map[dayType][]bound.Item {
+	asked := map[dayType][]bound.Item{}
+	for _, a := range w.arrivals {
+		key := dayType{a.date, a.Type}
+		asked[key] = append(asked[key], itemOf(w.days[a.date].Rules, a.Request))
+	}
+	return asked
 }

@@ -12,6 +12,17 @@ var worstInputs = []struct {
 	story
 }{
 	{"tiny-then-half", "many tiny visits, then visits of just over half a day", story{last: script{anyTime(380, 1), anyTime(20, 21)}}},
+	{"narrowing", "short visits whose windows close a slot earlier each time", story{last: narrowing(20)}},
+}
+
+// narrowing fits in so many rooms if every burst takes its last start. A policy that
+// spreads each burst needs 1 + 1/2 + ... + 1/40 times as many.
+func narrowing(rooms int) script {
+	var s script
+	for last := officeSlots - 1; last >= 0; last-- {
+		s = append(s, burst{count: rooms, length: 1, last: last})
+	}
+	return s
 }
 
 // burst is a run of equal requests on a day of officeHours.
