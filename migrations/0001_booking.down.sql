@@ -1,2 +1,2 @@
 DROP FUNCTION claim_days, clinic_lock;
-DROP TABLE replies, events, series, appointments, days, clinics;
+DROP TABLE api_keys, replies, events, series, appointments, days, clinics;

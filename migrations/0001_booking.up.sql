@@ -88,6 +88,18 @@ CREATE TABLE replies (
 );
 CREATE INDEX replies_by_age ON replies (clinic_id, created_at);
 
+-- The one table that belongs to no clinic. A revoked key stays, to keep the service closed.
+CREATE TABLE api_keys (
+    id         text PRIMARY KEY,
+    name       text        NOT NULL,
+    role       text        NOT NULL,
+    clinics    text[], -- NULL for all
+    digest     bytea       NOT NULL UNIQUE,
+    created_at timestamptz NOT NULL,
+    revoked_at timestamptz
+);
+CREATE UNIQUE INDEX api_keys_by_name ON api_keys (name) WHERE revoked_at IS NULL;
+
 -- Writers of days share this advisory lock. A change of settings takes it alone, and
 -- so does a reader of events, for an instant, to let earlier writers finish.
 CREATE FUNCTION clinic_lock(clinic text) RETURNS bigint

@@ -16,6 +16,14 @@ const (
 	MethodMPAS  = "mpas"  // the paper's ten steps
 )
 
+// CheckMethod refuses any other way with InvalidField.
+func CheckMethod(method string) error {
+	if method != MethodTight && method != MethodMPAS {
+		return problem.Field("method", "must be %s or %s", MethodTight, MethodMPAS)
+	}
+	return nil
+}
+
 // Rematch is a day's rooms. Its figures are summed over room types.
 type Rematch struct {
 	Clinic      string       `json:"clinic"`
@@ -39,8 +47,8 @@ type Assignment struct {
 // changes nothing. It refuses with RematchRefused.
 func (s *Service) Rematch(ctx context.Context, call Call, clinicID, date, method string) (*Rematch, error) {
 	result, err := s.write(ctx, clinicID, call, func() (Result, error) {
-		if method != MethodTight && method != MethodMPAS {
-			return Result{}, problem.Field("method", "must be %s or %s", MethodTight, MethodMPAS)
+		if err := CheckMethod(method); err != nil {
+			return Result{}, err
 		}
 		// The bound is slow to prove, so that is done before the day's actor is held up.
 		known, err := s.Day(ctx, clinicID, date)

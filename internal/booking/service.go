@@ -3,7 +3,6 @@ package booking
 import (
 	"context"
 	"errors"
-	"log/slog"
 	"sync"
 	"time"
 
@@ -26,7 +25,6 @@ type Observer interface {
 type Config struct {
 	Store    Store
 	Now      func() time.Time
-	Log      *slog.Logger
 	Observer Observer
 }
 
@@ -34,7 +32,6 @@ type Config struct {
 type Service struct {
 	store    Store
 	clock    func() time.Time
-	log      *slog.Logger
 	observer Observer
 
 	actors    actors
@@ -45,7 +42,7 @@ type Service struct {
 
 // New returns a service. Close it when done.
 func New(config Config) *Service {
-	s := &Service{store: config.Store, clock: config.Now, log: config.Log, observer: config.Observer}
+	s := &Service{store: config.Store, clock: config.Now, observer: config.Observer}
 	s.actors.init(s)
 	return s
 }

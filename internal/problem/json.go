@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"reflect"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 )
@@ -32,7 +33,7 @@ func DecodeJSON[T any](data []byte, v *T) error {
 	case data[0] != '{':
 		return New(InvalidField, "expected a JSON object, in braces")
 	case wrongType != nil:
-		return Field(wrongType.Field, "must be %s, not %.40s", describe(wrongType.Type), wrongType.Value)
+		return Field(embeddedName.ReplaceAllString(wrongType.Field, ""), "must be %s, not %.40s", describe(wrongType.Type), wrongType.Value)
 	case err != nil:
 		name := strings.Trim(strings.TrimPrefix(err.Error(), unknownFieldPrefix), `"`)
 		return At(UnknownField, name, "no such field; remove it or check its spelling")
@@ -42,6 +43,9 @@ func DecodeJSON[T any](data []byte, v *T) error {
 
 // encoding/json has no error type for an unknown field.
 const unknownFieldPrefix = "json: unknown field "
+
+// encoding/json puts the Go names of embedded structs into a field's path.
+var embeddedName = regexp.MustCompile(`\b[A-Z]\w*\.`)
 
 func describe(t reflect.Type) string {
 	switch t.Kind() {
