@@ -1,0 +1,177 @@
+// Package app puts the service together, for the command line and for tests alike.
+package app
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net/http"
+	"sync"
+	"time"
+
+	"github.com/lowpeak/lowpeak/internal/access"
+	"github.com/lowpeak/lowpeak/internal/booking"
+	"github.com/lowpeak/lowpeak/internal/clinic"
+	"github.com/lowpeak/lowpeak/internal/localdb"
+	"github.com/lowpeak/lowpeak/internal/metrics"
+	"github.com/lowpeak/lowpeak/internal/postgres"
+	"github.com/lowpeak/lowpeak/internal/server"
+)
+
+const (
+	sweepEvery   = 10 * time.Second
+	sweepTimeout = 5 * time.Minute
+	drainTimeout = 20 * time.Second
+)
+
+// Config says how to run the service. Addr, Now and Log are required.
+type Config struct {
+	Addr        string
+	DatabaseURL string // empty for the embedded database
+	DataDir     string // of the embedded database; empty for the default
+	TLSCert     string // files, both or neither
+	TLSKey      string
+	Origins     []string // see server.Config
+	Key         string   // see access.Config.Supplied
+	Rate        int      // see access.Config.Rate
+	Zone        string   // of the clinic main when it is first made; empty for the host's
+	Version     string
+	Now         func() time.Time
+	Log         *slog.Logger
+}
+
+// App is a running service.
+type App struct {
+	// URL is where a client on this machine finds it.
+	URL     string
+	Service *booking.Service
+	Store   *postgres.Store
+	Gate    *access.Gate
+	// Failed yields the error if the service stops listening of its own accord.
+	Failed <-chan error
+
+	stops []func() error // run last first
+}
+
+// Start returns once the service answers requests. The context bounds the start only.
+func Start(ctx context.Context, config Config) (_ *App, err error) {
+	a := &App{}
+	defer func() {
+		if err != nil {
+			err = errors.Join(err, a.Stop())
+		}
+	}()
+	// First, so that a port in use is reported before a database is made.
+	l, err := listen(config)
+	if err != nil {
+		return nil, err
+	}
+	a.URL = l.url
+	a.onStop(func() { _ = l.Close() }) // already closed if it was served
+	if err := a.openStore(ctx, config); err != nil {
+		return nil, err
+	}
+	a.Gate, err = access.NewGate(ctx, access.Config{Store: a.Store, Supplied: config.Key, Loopback: l.loopback, Rate: config.Rate})
+	if err != nil {
+		return nil, err
+	}
+	if !l.loopback && !a.Gate.HasKeys() {
+		return nil, fmt.Errorf("%s can be reached from other machines, and no key exists yet; make one with "+
+			"`lowpeak keys create --role admin`, or supply one in LOWPEAK_API_KEY, or listen on 127.0.0.1", config.Addr)
+	}
+	handler, err := a.assemble(ctx, config)
+	if err != nil {
+		return nil, err
+	}
+	a.sweep(config.Log)
+	a.serve(l, handler, config.Log)
+	return a, nil
+}
+
+// Stop drains requests, then stops the database if it is the embedded one.
+func (a *App) Stop() (err error) {
+	for n := len(a.stops); n > 0; n-- {
+		err = errors.Join(err, a.stops[n-1]())
+	}
+	a.stops = nil
+	return err
+}
+
+func (a *App) onStop(stop func()) {
+	a.stops = append(a.stops, func() error { stop(); return nil })
+}
+
+func (a *App) openStore(ctx context.Context, config Config) (err error) {
+	url := config.DatabaseURL
+	if url == "" {
+		db, err := localdb.Start(ctx, localdb.Options{Dir: config.DataDir, Log: config.Log})
+		if err != nil {
+			return err
+		}
+		url, a.stops = db.URL(), append(a.stops, db.Stop)
+	}
+	if a.Store, err = postgres.Open(ctx, url); err != nil {
+		return err
+	}
+	a.onStop(a.Store.Close)
+	_, err = a.Store.Migrate(ctx)
+	return err
+}
+
+func (a *App) assemble(ctx context.Context, config Config) (http.Handler, error) {
+	counts := metrics.New(config.Version)
+	a.Service = booking.New(booking.Config{Store: a.Store, Now: config.Now, Observer: counts})
+	a.onStop(a.Service.Close)
+	counts.Watch(a.Service)
+	if _, err := a.Service.EnsureClinic(ctx, clinic.DefaultID, clinic.Starter(cmp.Or(config.Zone, hostZone()))); err != nil {
+		return nil, fmt.Errorf("create the clinic %s: %w", clinic.DefaultID, err)
+	}
+	return server.New(server.Config{
+		Service: a.Service, Gate: a.Gate, Metrics: counts, Log: config.Log, Ping: a.Store.Ping, Origins: config.Origins,
+	})
+}
+
+func (a *App) sweep(log *slog.Logger) {
+	ctx, cancel := context.WithCancel(context.Background())
+	var sweeper sync.WaitGroup
+	sweeper.Go(func() {
+		for {
+			select {
+			case <-ctx.Done():
+				return
+			case <-time.After(sweepEvery):
+			}
+			once, done := context.WithTimeout(ctx, sweepTimeout)
+			if err := a.Service.Sweep(once); err != nil && ctx.Err() == nil {
+				log.Warn("the sweep failed, and will run again", "error", err)
+			}
+			done()
+		}
+	})
+	a.onStop(func() { cancel(); sweeper.Wait() })
+}
+
+func (a *App) serve(l *listener, handler http.Handler, log *slog.Logger) {
+	web := &http.Server{
+		Handler: handler, ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelWarn), MaxHeaderBytes: server.MaxHeaderBytes,
+		ReadHeaderTimeout: server.HeaderTimeout, ReadTimeout: server.ReadTimeout,
+		WriteTimeout: server.WriteTimeout, IdleTimeout: server.IdleTimeout,
+	}
+	failed := make(chan error, 1)
+	a.Failed = failed
+	go func() {
+		if err := web.Serve(l); !errors.Is(err, http.ErrServerClosed) {
+			failed <- err
+		}
+	}()
+	a.onStop(func() {
+		ctx, cancel := context.WithTimeout(context.Background(), drainTimeout)
+		defer cancel()
+		if web.Shutdown(ctx) != nil {
+			log.Warn("cutting off requests that did not finish in time")
+			_ = web.Close() // its error would be the listener's, which is closed already
+		}
+	})
+}

@@ -1,0 +1,93 @@
+package server
+
+import (
+	"encoding/json"
+	"net/http"
+	"slices"
+
+	"github.com/lowpeak/lowpeak/api"
+	"github.com/lowpeak/lowpeak/internal/booking"
+	"github.com/lowpeak/lowpeak/internal/clinic"
+	"github.com/lowpeak/lowpeak/internal/problem"
+)
+
+// visibleClinics returns the named clinic, or else all that the caller may use.
+func (s *server) visibleClinics(x *exchange, named string) ([]*clinic.Clinic, error) {
+	if named == "" {
+		all, err := s.Service.Clinics(x.ctx)
+		return slices.DeleteFunc(all, func(c *clinic.Clinic) bool { return !x.caller.Sees(c.ID) }), err
+	}
+	if err := x.caller.RequireClinic(named); err != nil {
+		return nil, err
+	}
+	c, err := s.Service.Clinic(x.ctx, named)
+	return []*clinic.Clinic{c}, err
+}
+
+func (s *server) listClinics(x *exchange) error {
+	clinics, err := s.visibleClinics(x, x.query.Get("clinic"))
+	if err != nil {
+		return err
+	}
+	list := api.ClinicList{Items: make([]api.Clinic, len(clinics))}
+	for i, c := range clinics {
+		if list.Items[i], err = wireClinic(c.ID, c.Version, &c.Settings); err != nil {
+			return err
+		}
+	}
+	return reply(x, http.StatusOK, list)
+}
+
+func (s *server) getClinic(x *exchange) error {
+	clinics, err := s.visibleClinics(x, x.path("id"))
+	if err != nil {
+		return err
+	}
+	c := clinics[0]
+	return x.replyClinic(http.StatusOK, c.ID, c.Version, &c.Settings)
+}
+
+// clinicRequest takes back the id and version of a reply, so that one can be edited and sent.
+type clinicRequest struct {
+	clinic.Settings
+	ID      string `json:"id"`
+	Version int    `json:"version"`
+}
+
+func (s *server) putClinic(x *exchange) error {
+	id, in := x.path("id"), clinicRequest{Settings: clinic.Defaults()}
+	if err := problem.First(x.caller.RequireClinic(id), decode(x, &in)); err != nil {
+		return err
+	}
+	if in.ID != "" && in.ID != id {
+		return problem.Field("id", "differs from the id in the path; leave it out")
+	}
+	target := booking.Target{ID: id, IfVersion: parseIfMatch(x.r.Header.Values("If-Match"))}
+	saved, err := s.Service.PutClinic(x.ctx, x.call(), target, in.Settings)
+	if err != nil {
+		return err
+	}
+	status := http.StatusOK
+	if saved.Created {
+		status = http.StatusCreated
+	}
+	return x.replyClinic(status, id, saved.Version, &saved.Settings)
+}
+
+func (x *exchange) replyClinic(status int, id string, version int64, settings *clinic.Settings) error {
+	out, err := wireClinic(id, version, settings)
+	if err != nil {
+		return err
+	}
+	return replyVersioned(x, status, int(version), out)
+}
+
+// wireClinic relies on the two types having the same JSON, which a test checks.
+func wireClinic(id string, version int64, settings *clinic.Settings) (api.Clinic, error) {
+	out := api.Clinic{ID: &id, Version: nonZero(int(version))}
+	data, err := json.Marshal(settings)
+	if err == nil {
+		err = json.Unmarshal(data, &out)
+	}
+	return out, err
+}

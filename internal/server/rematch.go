@@ -1,0 +1,66 @@
+package server
+
+import (
+	"cmp"
+	"net/http"
+
+	"github.com/lowpeak/lowpeak/api"
+	"github.com/lowpeak/lowpeak/internal/booking"
+	"github.com/lowpeak/lowpeak/internal/clinic"
+	"github.com/lowpeak/lowpeak/internal/problem"
+)
+
+func (x *exchange) method() string { return cmp.Or(x.query.Get("method"), booking.MethodTight) }
+
+func (s *server) rematchDay(x *exchange) error {
+	named, badBody := x.noBody()
+	clinicID, err := x.clinic(named)
+	if err := problem.First(badBody, err); err != nil {
+		return err
+	}
+	r, err := s.Service.Rematch(x.ctx, x.call(), clinicID, x.path("date"), x.method())
+	if err != nil {
+		return err
+	}
+	return reply(x, http.StatusOK, api.Rematch{
+		Clinic: r.Clinic, Date: r.Date.String(), Method: api.RematchMethod(r.Method), Steps: r.Steps,
+		Peak: r.Peak, RoomsUsed: r.RoomsUsed, LowerBound: r.LowerBound, ProvedOptimal: r.RoomsUsed == r.LowerBound,
+		Assignments: each(r.Assignments, func(a booking.Assignment) api.Assignment {
+			return api.Assignment{AppointmentID: a.AppointmentID, RoomType: a.RoomType, Room: a.Room}
+		}),
+	})
+}
+
+func (s *server) rematchAll(x *exchange) error {
+	inBody, badBody := x.noBody()
+	named, badName := x.namedClinic(inBody)
+	if err := problem.First(badBody, badName, booking.CheckMethod(x.method())); err != nil {
+		return err
+	}
+	clinics, err := s.visibleClinics(x, named)
+	if err != nil {
+		return err
+	}
+	report := api.RematchReport{Results: []api.RematchResult{}}
+	for _, c := range clinics {
+		date, err := c.ResolveDate("date", cmp.Or(x.query.Get("date"), "tomorrow"), s.Service.Now())
+		if err != nil {
+			return err // the same for every clinic, so nothing is done yet
+		}
+		result := s.rematchOne(x, c, date)
+		if report.Results = append(report.Results, result); result.Error != nil {
+			report.Failed++
+		}
+	}
+	return reply(x, http.StatusOK, report)
+}
+
+func (s *server) rematchOne(x *exchange, c *clinic.Clinic, date clinic.Date) api.RematchResult {
+	r, err := s.Service.Rematch(x.ctx, x.call(), c.ID, date.String(), x.method())
+	if err != nil {
+		return api.RematchResult{Clinic: c.ID, Date: date.String(), Error: new(s.describe(x.r, err))}
+	}
+	return api.RematchResult{
+		Clinic: c.ID, Date: r.Date.String(), AppointmentCount: len(r.Assignments), Peak: r.Peak, RoomsUsed: r.RoomsUsed, LowerBound: r.LowerBound,
+	}
+}

@@ -1,0 +1,59 @@
+package server
+
+import (
+	"time"
+
+	"github.com/lowpeak/lowpeak/internal/access"
+)
+
+// route is one operation of openapi.yaml. A test holds the two together.
+type route struct {
+	method, pattern string
+	role            access.Role
+	handle          func(*exchange) error
+	query           []string // the parameters that it takes, beside clinic
+	long            bool     // it may take minutes
+	probe           bool     // it answers without a database, and ignores the query
+}
+
+// public, as a route's role, asks for no key.
+const public access.Role = ""
+
+func (r route) timeout() time.Duration {
+	if r.long {
+		return longWorkTimeout
+	}
+	return workTimeout
+}
+
+func (s *server) routes() []route {
+	return []route{
+		{method: "POST", pattern: "/appointments", role: access.Book, handle: s.book},
+		{method: "GET", pattern: "/appointments", role: access.Read, handle: s.listAppointments,
+			query: []string{"date", "from", "to", "patient_ref", "room_type", "room", "status", "limit", "cursor"}},
+		{method: "GET", pattern: "/appointments/{id}", role: access.Read, handle: s.getAppointment},
+		{method: "PATCH", pattern: "/appointments/{id}", role: access.Book, handle: s.changeAppointment},
+		{method: "DELETE", pattern: "/appointments/{id}", role: access.Book, handle: changeStatus(s.Service.Cancel)},
+		{method: "POST", pattern: "/appointments/{id}/confirm", role: access.Book, handle: changeStatus(s.Service.Confirm)},
+		{method: "POST", pattern: "/offers", role: access.Read, handle: s.findOffers},
+
+		{method: "POST", pattern: "/series", role: access.Book, handle: s.bookSeries},
+		{method: "GET", pattern: "/series/{id}", role: access.Read, handle: s.getSeries},
+		{method: "PATCH", pattern: "/series/{id}", role: access.Book, handle: s.changeSeries, query: []string{"from"}},
+		{method: "DELETE", pattern: "/series/{id}", role: access.Book, handle: s.cancelSeries, query: []string{"from"}},
+
+		{method: "GET", pattern: "/days/{date}", role: access.Read, handle: s.getDay},
+		{method: "POST", pattern: "/days/{date}/rematch", role: access.Operate, handle: s.rematchDay, query: []string{"method"}},
+		{method: "POST", pattern: "/rematch", role: access.Operate, handle: s.rematchAll, query: []string{"date", "method"}, long: true},
+
+		{method: "GET", pattern: "/clinics", role: access.Read, handle: s.listClinics},
+		{method: "GET", pattern: "/clinics/{id}", role: access.Read, handle: s.getClinic},
+		{method: "PUT", pattern: "/clinics/{id}", role: access.Admin, handle: s.putClinic},
+
+		{method: "GET", pattern: "/events", role: access.Read, handle: s.listEvents, query: []string{"limit", "cursor"}},
+		{method: "GET", pattern: "/metrics", role: access.Read, handle: s.getMetrics, probe: true},
+		{method: "GET", pattern: "/healthz", role: public, handle: getHealth, probe: true},
+		{method: "GET", pattern: "/readyz", role: public, handle: s.getReadiness, probe: true},
+		{method: "GET", pattern: "/openapi.yaml", role: public, handle: getOpenAPI, probe: true},
+	}
+}
