@@ -41,3 +41,7 @@ func instant(zone *time.Location, date Date, minute int) (t time.Time, exists bo
 	_, change := before.ZoneBounds()
 	return change, false
 }
+
+// At returns when the zone's clocks first show a time on the date. It reports false
+// for a time that a clock change skips.
+func (d Date) At(c Clock, zone *time.Location) (time.Time, bool) { return instant(zone, d, int(c)) }

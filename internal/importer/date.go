@@ -1,0 +1,154 @@
+package importer
+
+import (
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/lowpeak/lowpeak/internal/clinic"
+)
+
+// DateOrder says how to read a date such as 5/6/2031.
+type DateOrder string
+
+// The orders.
+const (
+	DayFirst   DateOrder = "day-first"
+	MonthFirst DateOrder = "month-first"
+)
+
+// writtenDate is a date before the file's order is known.
+type writtenDate struct {
+	year, month, day int
+	swappable        bool         // month and day are merely the first and second number
+	weekday          time.Weekday // or anyWeekday
+}
+
+const anyWeekday time.Weekday = -1
+
+// in returns the date under an order, and false if there is no such day.
+func (w writtenDate) in(order DateOrder) (clinic.Date, bool) {
+	month, day := w.month, w.day
+	if w.swappable && order == DayFirst {
+		month, day = day, month
+	}
+	t := time.Date(w.year, time.Month(month), day, 0, 0, 0, 0, time.UTC)
+	exists := int(t.Month()) == month && t.Day() == day && w.year >= 1899
+	return clinic.DateOf(t), exists && (w.weekday == anyWeekday || w.weekday == t.Weekday())
+}
+
+func written(date clinic.Date) *writtenDate {
+	year, month, day := date.UTC().Date()
+	return &writtenDate{year: year, month: int(month), day: day, weekday: anyWeekday}
+}
+
+const (
+	yearPattern  = `(?P<y>\d{4}|\d\d)`
+	dayPattern   = `(?P<d>\d\d?)(?:st|nd|rd|th|er)?`
+	monthPattern = `(?P<name>\pL{3,})`
+)
+
+var (
+	numericDate  = regexp.MustCompile(`^(?P<m>\d\d?) ?[-/. ] ?(?P<d>\d\d?) ?[-/. ] ?` + yearPattern + `\.?`)
+	datePatterns = []*regexp.Regexp{
+		regexp.MustCompile(`^(?P<y>\d{4})[-/. 年] ?(?P<m>\d\d?)[-/. 月] ?(?P<d>\d\d?)[.日]?`),
+		numericDate,
+		regexp.MustCompile(`^(?P<y>(?:19|20)\d\d)(?P<m>\d\d)(?P<d>\d\d)`),
+		regexp.MustCompile(`^(?P<y>\d{4})[-/. ]` + monthPattern + `[-/. ]+` + dayPattern),
+		regexp.MustCompile(`^` + dayPattern + `[-/. ]*(?:of |de )?` + monthPattern + `[-/., ]*(?:de )?` + yearPattern),
+		regexp.MustCompile(`^` + monthPattern + `[-/. ]*` + dayPattern + `[-/., ]+` + yearPattern),
+	}
+	leadingWord  = regexp.MustCompile(`^(\pL+)[., ]+`)
+	trailingWord = regexp.MustCompile(`^[, ]+\(?(\pL+)\.?\)?`)
+	beforeClock  = regexp.MustCompile(`^(?:t|:|,? (?:at |um |à |@ ?|- )?|,)`)
+)
+
+// In English, German, French and Spanish, as letters leaves them.
+var (
+	monthNames = [12][]string{
+		{"january", "januar", "janvier", "enero"}, {"february", "februar", "fevrier", "febrero"},
+		{"march", "marz", "mrz", "mars", "marzo"}, {"april", "avril", "abril"}, {"may", "mai", "mayo"},
+		{"june", "juni", "juin", "junio"}, {"july", "juli", "juillet", "julio"}, {"august", "aout", "agosto"},
+		{"september", "septembre", "septiembre"}, {"october", "oktober", "octobre", "octubre"},
+		{"november", "novembre", "noviembre"}, {"december", "dezember", "decembre", "diciembre"},
+	}
+	weekdayNames = [7][]string{
+		{"sunday", "sonntag", "dimanche", "domingo"}, {"monday", "montag", "lundi", "lunes"},
+		{"tuesday", "dienstag", "mardi", "martes"}, {"wednesday", "mittwoch", "mercredi", "miercoles"},
+		{"thursday", "donnerstag", "jeudi", "jueves"}, {"friday", "freitag", "vendredi", "viernes"},
+		{"saturday", "samstag", "samedi", "sabado"},
+	}
+)
+
+// named returns the index of the entry that a word spells or abbreviates. If it could
+// be several, the index is -1.
+func named(entries [][]string, word string) (index int, found bool) {
+	word, index = letters(word), -1
+	for i, names := range entries {
+		if len(word) >= 2 && slices.ContainsFunc(names, func(name string) bool { return strings.HasPrefix(name, word) }) {
+			if found {
+				return -1, true
+			}
+			index, found = i, true
+		}
+	}
+	return index, found
+}
+
+// cutDate reads the date that plain text opens with, and returns the time after it.
+// Without one, it returns nil.
+func cutDate(text string) (date *writtenDate, rest string) {
+	// "Mar" is a month before it is a French Tuesday, so the weekday is tried second.
+	if date, rest = cutBareDate(text); date != nil {
+		return date, rest
+	}
+	m := leadingWord.FindStringSubmatch(text)
+	if m == nil {
+		return nil, ""
+	}
+	weekday, found := named(weekdayNames[:], m[1])
+	if date, rest = cutBareDate(text[len(m[0]):]); date == nil || !found {
+		return nil, ""
+	}
+	date.weekday = time.Weekday(weekday)
+	return date, rest
+}
+
+func cutBareDate(text string) (*writtenDate, string) {
+	for _, pattern := range datePatterns {
+		m := pattern.FindStringSubmatch(text)
+		if m == nil {
+			continue
+		}
+		year, rest := m[pattern.SubexpIndex("y")], text[len(m[0]):]
+		w := &writtenDate{year: number(year), day: number(m[pattern.SubexpIndex("d")]), swappable: pattern == numericDate, weekday: anyWeekday}
+		if i := pattern.SubexpIndex("name"); i >= 0 {
+			index, _ := named(monthNames[:], m[i])
+			w.month = index + 1
+		} else {
+			w.month = number(m[pattern.SubexpIndex("m")])
+		}
+		if len(year) == 2 {
+			w.year += 2000
+		}
+		if day := trailingWord.FindStringSubmatch(rest); day != nil {
+			if weekday, found := named(weekdayNames[:], day[1]); found {
+				w.weekday, rest = time.Weekday(weekday), rest[len(day[0]):]
+			}
+		}
+		gap := beforeClock.FindString(rest)
+		// In "May 20 10:00:00", 10 is no year.
+		if w.month > 0 && (rest == "" || gap != "" && (gap != ":" || len(year) == 4)) {
+			return w, rest[len(gap):]
+		}
+	}
+	return nil, ""
+}
+
+// number reads digits that a pattern has matched; none are 0.
+func number(digits string) int {
+	n, _ := strconv.Atoi(digits)
+	return n
+}

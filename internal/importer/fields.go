@@ -1,0 +1,82 @@
+package importer
+
+import (
+	"strings"
+
+	"github.com/lowpeak/lowpeak/internal/problem"
+)
+
+// Field is what a column can be read as.
+type Field string
+
+// The fields. Those that the API has too go by its names.
+const (
+	FieldDate          Field = "date"
+	FieldStart         Field = "start"
+	FieldEnd           Field = "end"
+	FieldDuration      Field = "duration_minutes"
+	FieldEarliestStart Field = "earliest_start"
+	FieldLatestStart   Field = "latest_start"
+	FieldLatestEnd     Field = "latest_end"
+	FieldPatient       Field = "patient_ref"
+	FieldRoomType      Field = "room_type"
+	FieldNote          Field = "note"
+	FieldStatus        Field = "status"
+	FieldCancelled     Field = "cancelled"
+	FieldID            Field = "id"
+)
+
+// Fields lists every field, in the order in which to show them.
+var Fields = []Field{
+	FieldDate, FieldStart, FieldEnd, FieldDuration, FieldEarliestStart, FieldLatestStart, FieldLatestEnd,
+	FieldPatient, FieldRoomType, FieldNote, FieldStatus, FieldCancelled, FieldID,
+}
+
+// usualHeaders holds each field's headers as headerKey leaves them. Where a file has
+// several, the earlier wins: a record number tells patients apart better than a name.
+var usualHeaders = map[Field][]string{
+	FieldDate: strings.Fields(`date startdate treatmentdate infusiondate servicedate dateofservice dos contactdate
+		sessiondate datetime dateandtime dttm dt datum fecha data day tag jour`),
+	FieldStart: strings.Fields(`start starttime startdatetime startdttm startsat starts startat datetime dateandtime dttm time
+		begin begintime slot timeslot slottime from timefrom beginn startzeit uhrzeit zeit von heure debut heurededebut
+		hora inicio horadeinicio`),
+	FieldEnd: strings.Fields(`end endtime enddatetime enddttm endsat ends endat finish finishtime stop stoptime until to timeto
+		ende endzeit bis fin heuredefin horadefin`),
+	FieldDuration: strings.Fields(`duration length len dur treatmentduration treatmentlength infusionduration infusionlength
+		expectedduration plannedduration estimatedduration chairtime dauer duree duracion durata duur`),
+	FieldEarliestStart: strings.Fields(`earlieststart earlieststarttime earliest notbefore`),
+	FieldLatestStart:   strings.Fields(`lateststart lateststarttime latest notafter`),
+	FieldLatestEnd:     strings.Fields(`latestend latestendtime endby finishby`),
+	FieldPatient: strings.Fields(`patientref patientreference mrn patientmrn patmrn patmrnid medicalrecordnumber patientid patid
+		patientnumber patientno nhsnumber nhsno hospitalnumber chartnumber patientennummer patient pt patientname patname
+		patientin paciente client clientname fullname name`),
+	FieldRoomType:  strings.Fields(`roomtype chairtype resourcetype`),
+	FieldNote:      strings.Fields(`note notes comment comments remark remarks notiz bemerkung kommentar remarque commentaire nota notas`),
+	FieldStatus:    strings.Fields(`status statusname statut estado`),
+	FieldCancelled: strings.Fields(`cancelled canceled iscancelled iscanceled cancelledyn canceledyn`),
+	FieldID:        strings.Fields(`id`),
+}
+
+func (f Field) check() error {
+	if usualHeaders[f] == nil {
+		return problem.Field("map", "%.40q is not a field; use one of %s", string(f), Fields)
+	}
+	return nil
+}
+
+// ParseColumns reads overrides of the form field=header, for Options.Columns.
+func ParseColumns(pairs []string) (map[Field]string, error) {
+	columns := map[Field]string{}
+	for _, pair := range pairs {
+		name, header, ok := strings.Cut(pair, "=")
+		if !ok {
+			return nil, problem.Field("map", "%.60q must read field=header, such as patient_ref=Chart No", pair)
+		}
+		field := Field(strings.ToLower(strings.TrimSpace(name)))
+		if err := field.check(); err != nil {
+			return nil, err
+		}
+		columns[field] = strings.TrimSpace(header)
+	}
+	return columns, nil
+}

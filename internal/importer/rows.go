@@ -1,0 +1,127 @@
+package importer
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/lowpeak/lowpeak/internal/problem"
+)
+
+const maxWarnings = 50
+
+// rowReader turns a table's records into rows.
+type rowReader struct {
+	table   *table
+	options Options
+	inHours bool
+	moments map[cell]parsedMoment // a file has few distinct dates and times
+
+	// From the survey.
+	order DateOrder
+	dated map[Field]bool // the column holds dates
+	timed map[Field]bool // and some come with a time other than midnight
+}
+
+type parsedMoment struct {
+	moment
+	err error
+}
+
+func newRowReader(t *table, o Options) *rowReader {
+	r := &rowReader{table: t, options: o, moments: map[cell]parsedMoment{}, dated: map[Field]bool{}, timed: map[Field]bool{}}
+	if h := t.header; h.has(FieldDuration) {
+		r.inHours = countsHours(h.names[h.columns[FieldDuration]])
+	}
+	return r
+}
+
+func (r *rowReader) cell(rec record, field Field) cell {
+	if i, ok := r.table.header.columns[field]; ok && i < len(rec.cells) {
+		return rec.cells[i]
+	}
+	return cell{}
+}
+
+// badCell words a fault that quotes the cell, so it is not for a patient or a note.
+func (r *rowReader) badCell(rec record, field Field, format string, args ...any) error {
+	return r.table.header.at(field, "%.40q %s", trim(r.cell(rec, field).text), fmt.Sprintf(format, args...))
+}
+
+func (r *rowReader) readAll() *File {
+	t := r.table
+	f := &File{Layout: Layout{Format: t.format, Encoding: t.encoding, Sheet: t.sheet, HeaderLine: t.header.line, DateOrder: r.order}}
+	f.Mapping, f.Ignored, f.Warnings = t.header.describe()
+	f.Warnings = append(f.Warnings, t.warnings...)
+	oddStatuses := map[string]bool{}
+	for _, rec := range t.records {
+		status := trim(r.cell(rec, FieldStatus).text)
+		off, known := readStatus(status)
+		row, err := r.read(rec)
+		switch {
+		case err != nil && r.isFurniture(rec):
+			f.Warnings = append(f.Warnings, fmt.Sprintf("line %d is a heading, a total or a footer, not a visit", rec.line))
+		case off || yes.MatchString(letters(r.cell(rec, FieldCancelled).text)):
+			f.Cancelled = append(f.Cancelled, rec.line)
+		case err != nil:
+			f.Errors = append(f.Errors, LineError{rec.line, problem.From(err)})
+		default:
+			f.Rows = append(f.Rows, row)
+			if !known && !oddStatuses[status] {
+				oddStatuses[status] = true
+				f.Warnings = append(f.Warnings, fmt.Sprintf("the status %.40q, first on line %d, is not known and was read as booked", status, rec.line))
+			}
+		}
+	}
+	if more := len(f.Warnings) - maxWarnings; more > 0 {
+		f.Warnings = append(f.Warnings[:maxWarnings], fmt.Sprintf("and %d more warnings", more))
+	}
+	return f
+}
+
+func (r *rowReader) read(rec record) (Row, error) {
+	h := r.table.header
+	if rec.broken != nil {
+		return Row{}, rec.broken
+	}
+	if width := len(h.names); r.table.format != "xlsx" && width < maxColumns && len(rec.cells) > width && !(record{cells: rec.cells[width:]}).blank() {
+		return Row{}, problem.New(problem.InvalidField,
+			"the row has %d cells and the header %d; put quotes around text that holds the separator", len(rec.cells), width)
+	}
+	row := Row{
+		Line: rec.line, ID: r.cell(rec, FieldID).freeText(), PatientRef: r.cell(rec, FieldPatient).freeText(),
+		RoomType: r.cell(rec, FieldRoomType).freeText(), Note: r.cell(rec, FieldNote).freeText(),
+	}
+	if roundedNumber.MatchString(trim(r.cell(rec, FieldPatient).stored)) {
+		return row, h.at(FieldPatient, "a spreadsheet has rounded this long number to the form 1.2E+11; format the column as text and export it again")
+	}
+	if !no.MatchString(letters(plain(r.cell(rec, FieldCancelled).text))) {
+		return row, r.badCell(rec, FieldCancelled, "must be yes, no or empty")
+	}
+	return row, r.readTimes(rec, &row)
+}
+
+var footer = regexp.MustCompile(`^(?:(?:grand |sub-?)?totals?\b|sum\b|summe\b|gesamt|count\b|page \d|printed\b|generated\b|exported\b|` +
+	`report (?:run|generated)|end of report|\(?\d+ (?:rows?|records?|appointments|visits)\b|#|[-=_*+ ]{3,}$)`)
+
+// isFurniture knows the lines that reports put among their rows: the header again on
+// each page, rules, totals and footers. A line with a date in its place is none of them.
+func (r *rowReader) isFurniture(rec record) bool {
+	for _, field := range []Field{FieldDate, FieldStart} {
+		if m, _ := r.momentAt(rec, field); m.date != nil || m.clock != nil {
+			return false
+		}
+	}
+	h, repeats := r.table.header, true
+	for field, i := range h.columns {
+		repeats = repeats && letters(r.cell(rec, field).text) == letters(h.names[i])
+	}
+	if repeats || rec.broken != nil {
+		return rec.broken == nil
+	}
+	first := slices.IndexFunc(rec.cells, func(c cell) bool { return trim(c.text) != "" })
+	text := strings.ToLower(trim(rec.cells[first].text))
+	// Excel's own errors, such as #REF! and ####, open as a comment does.
+	return footer.MatchString(text) && (text[0] != '#' || strings.HasPrefix(text, "# "))
+}
