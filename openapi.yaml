@@ -368,6 +368,31 @@ paths:
               schema: {$ref: "#/components/schemas/EventPage"}
         default: {$ref: "#/components/responses/Refused"}
 
+  /erasures:
+    post:
+      operationId: erasePatient
+      tags: [Operations]
+      summary: Erase a patient's reference and notes
+      description: |
+        Removes them from one clinic's appointments, series, events and stored replies. The visits keep
+        their times, so cancel first any that should not take place. It is safe to repeat.
+      x-role: admin
+      parameters:
+        - $ref: "#/components/parameters/ClinicQuery"
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/ErasureRequest"}
+            example: {patient_ref: MRN-1042}
+      responses:
+        "200":
+          description: Erased.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Erasure"}
+        default: {$ref: "#/components/responses/Refused"}
+
   /metrics:
     get:
       operationId: getMetrics
@@ -807,6 +832,22 @@ components:
         items: {type: array, items: {$ref: "#/components/schemas/Event"}}
         next_cursor: {type: string, description: "Where to go on from, now or later. Never null, as a feed has no last page."}
         has_more: {type: boolean, description: Whether more events are waiting now.}
+
+    ErasureRequest:
+      type: object
+      required: [patient_ref]
+      properties:
+        clinic: {type: string}
+        patient_ref: {type: string, minLength: 1, maxLength: 200}
+    Erasure:
+      type: object
+      additionalProperties: false
+      description: How many of each were changed, not counting their history.
+      required: [clinic, appointments, series]
+      properties:
+        clinic: {type: string}
+        appointments: {type: integer}
+        series: {type: integer}
 
     Health:
       type: object

@@ -370,6 +370,19 @@ type DayRoomType struct {
 	UnassignedCount int    `json:"unassigned_count"`
 }
 
+// Erasure How many of each were changed, not counting their history.
+type Erasure struct {
+	Appointments int    `json:"appointments"`
+	Clinic       string `json:"clinic"`
+	Series       int    `json:"series"`
+}
+
+// ErasureRequest defines model for ErasureRequest.
+type ErasureRequest struct {
+	Clinic     *string `json:"clinic,omitempty"`
+	PatientRef string  `json:"patient_ref"`
+}
+
 // Event One change. An `appointment.*` event has `before` and `after`, a `series.*` event has `series_before`
 // and `series_after`, and a `clinic.*` event has `settings_before` and `settings_after`. There is
 // nothing before a creation.
@@ -929,6 +942,11 @@ type RematchDayParams struct {
 	IdempotencyKey *IdempotencyKey `json:"Idempotency-Key,omitempty"`
 }
 
+// ErasePatientParams defines parameters for ErasePatient.
+type ErasePatientParams struct {
+	Clinic *ClinicQuery `form:"clinic,omitempty" json:"clinic,omitempty"`
+}
+
 // ListEventsParams defines parameters for ListEvents.
 type ListEventsParams struct {
 	Clinic *ClinicQuery `form:"clinic,omitempty" json:"clinic,omitempty"`
@@ -1000,6 +1018,9 @@ type ChangeAppointmentJSONRequestBody = BookingFields
 
 // PutClinicJSONRequestBody defines body for PutClinic for application/json ContentType.
 type PutClinicJSONRequestBody = Clinic
+
+// ErasePatientJSONRequestBody defines body for ErasePatient for application/json ContentType.
+type ErasePatientJSONRequestBody = ErasureRequest
 
 // FindOffersJSONRequestBody defines body for FindOffers for application/json ContentType.
 type FindOffersJSONRequestBody = OfferRequest
@@ -1194,6 +1215,26 @@ type ClientInterface interface {
 	//
 	// Corresponds with POST /days/{date}/rematch (the `RematchDay` operationId).
 	RematchDay(ctx context.Context, date DatePath, params *RematchDayParams, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// ErasePatientWithBody Erase a patient's reference and notes
+	//
+	// Removes them from one clinic's appointments, series, events and stored replies. The visits keep
+	// their times, so cancel first any that should not take place. It is safe to repeat.
+	//
+	// Takes any type of body and a specified content type.
+	//
+	// Corresponds with POST /erasures (the `ErasePatient` operationId).
+	ErasePatientWithBody(ctx context.Context, params *ErasePatientParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// ErasePatient Erase a patient's reference and notes
+	//
+	// Removes them from one clinic's appointments, series, events and stored replies. The visits keep
+	// their times, so cancel first any that should not take place. It is safe to repeat.
+	//
+	// Takes a body of the `application/json` content type.
+	//
+	// Corresponds with POST /erasures (the `ErasePatient` operationId).
+	ErasePatient(ctx context.Context, params *ErasePatientParams, body ErasePatientJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// ListEvents Follow a clinic's changes
 	//
@@ -1544,6 +1585,46 @@ func (c *Client) GetDay(ctx context.Context, date DatePath, params *GetDayParams
 // Corresponds with POST /days/{date}/rematch (the `RematchDay` operationId).
 func (c *Client) RematchDay(ctx context.Context, date DatePath, params *RematchDayParams, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewRematchDayRequest(c.Server, date, params)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// ErasePatientWithBody Erase a patient's reference and notes
+//
+// Removes them from one clinic's appointments, series, events and stored replies. The visits keep
+// their times, so cancel first any that should not take place. It is safe to repeat.
+//
+// Takes any type of body and a specified content type.
+//
+// Corresponds with POST /erasures (the `ErasePatient` operationId).
+func (c *Client) ErasePatientWithBody(ctx context.Context, params *ErasePatientParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewErasePatientRequestWithBody(c.Server, params, contentType, body)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// ErasePatient Erase a patient's reference and notes
+//
+// Removes them from one clinic's appointments, series, events and stored replies. The visits keep
+// their times, so cancel first any that should not take place. It is safe to repeat.
+//
+// Takes a body of the `application/json` content type.
+//
+// Corresponds with POST /erasures (the `ErasePatient` operationId).
+func (c *Client) ErasePatient(ctx context.Context, params *ErasePatientParams, body ErasePatientJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewErasePatientRequest(c.Server, params, body)
 	if err != nil {
 		return nil, err
 	}
@@ -2555,6 +2636,73 @@ func NewRematchDayRequest(server string, date DatePath, params *RematchDayParams
 	return req, nil
 }
 
+// NewErasePatientRequest calls the generic ErasePatient builder with application/json body
+func NewErasePatientRequest(server string, params *ErasePatientParams, body ErasePatientJSONRequestBody) (*http.Request, error) {
+	var bodyReader io.Reader
+	buf, err := runtime.JSONMarshal(body)
+	if err != nil {
+		return nil, err
+	}
+	bodyReader = bytes.NewReader(buf)
+	return NewErasePatientRequestWithBody(server, params, "application/json", bodyReader)
+}
+
+// NewErasePatientRequestWithBody constructs an http.Request for the ErasePatient method, with any body, and a specified content type
+func NewErasePatientRequestWithBody(server string, params *ErasePatientParams, contentType string, body io.Reader) (*http.Request, error) {
+	var err error
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/erasures"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	if params != nil {
+		// queryValues collects non-styled parameters (passthrough, JSON)
+		// that are safe to round-trip through url.Values.Encode().
+		queryValues := queryURL.Query()
+		// rawQueryFragments collects pre-encoded query fragments from
+		// styled parameters, preserving literal commas as delimiters
+		// per the OpenAPI spec (e.g. "color=blue,black,brown").
+		var rawQueryFragments []string
+
+		if params.Clinic != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "clinic", *params.Clinic, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if encoded := queryValues.Encode(); encoded != "" {
+			rawQueryFragments = append(rawQueryFragments, encoded)
+		}
+		queryURL.RawQuery = strings.Join(rawQueryFragments, "&")
+	}
+
+	req, err := http.NewRequest(http.MethodPost, queryURL.String(), body)
+	if err != nil {
+		return nil, err
+	}
+
+	req.Header.Add("Content-Type", contentType)
+
+	return req, nil
+}
+
 // NewListEventsRequest constructs an http.Request for the ListEvents method
 func NewListEventsRequest(server string, params *ListEventsParams) (*http.Request, error) {
 	var err error
@@ -3375,6 +3523,26 @@ type ClientWithResponsesInterface interface {
 	// Corresponds with POST /days/{date}/rematch (the `RematchDay` operationId).
 	RematchDayWithResponse(ctx context.Context, date DatePath, params *RematchDayParams, reqEditors ...RequestEditorFn) (*RematchDayResponse, error)
 
+	// ErasePatientWithBodyWithResponse Erase a patient's reference and notes
+	//
+	// Removes them from one clinic's appointments, series, events and stored replies. The visits keep
+	// their times, so cancel first any that should not take place. It is safe to repeat.
+	//
+	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with POST /erasures (the `ErasePatient` operationId).
+	ErasePatientWithBodyWithResponse(ctx context.Context, params *ErasePatientParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*ErasePatientResponse, error)
+
+	// ErasePatientWithResponse Erase a patient's reference and notes
+	//
+	// Removes them from one clinic's appointments, series, events and stored replies. The visits keep
+	// their times, so cancel first any that should not take place. It is safe to repeat.
+	//
+	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with POST /erasures (the `ErasePatient` operationId).
+	ErasePatientWithResponse(ctx context.Context, params *ErasePatientParams, body ErasePatientJSONRequestBody, reqEditors ...RequestEditorFn) (*ErasePatientResponse, error)
+
 	// ListEventsWithResponse Follow a clinic's changes
 	//
 	// The audit trail, oldest first. Keep `next_cursor` and ask again at any later time: nothing is
@@ -4085,6 +4253,54 @@ func (r RematchDayResponse) StatusCode() int {
 
 // ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
 func (r RematchDayResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
+type ErasePatientResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *Erasure
+	// ApplicationProblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationProblemJSONDefault *Refused
+}
+
+// GetJSON200 returns the response for an HTTP 200 `application/json` response
+func (r ErasePatientResponse) GetJSON200() *Erasure {
+	return r.JSON200
+}
+
+// GetApplicationProblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r ErasePatientResponse) GetApplicationProblemJSONDefault() *Refused {
+	return r.ApplicationProblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r ErasePatientResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r ErasePatientResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r ErasePatientResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r ErasePatientResponse) ContentType() string {
 	if r.HTTPResponse != nil {
 		return r.HTTPResponse.Header.Get("Content-Type")
 	}
@@ -4852,6 +5068,38 @@ func (c *ClientWithResponses) RematchDayWithResponse(ctx context.Context, date D
 	return ParseRematchDayResponse(rsp)
 }
 
+// ErasePatientWithBodyWithResponse Erase a patient's reference and notes
+//
+// Removes them from one clinic's appointments, series, events and stored replies. The visits keep
+// their times, so cancel first any that should not take place. It is safe to repeat.
+//
+// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
+//
+// Corresponds with POST /erasures (the `ErasePatient` operationId).
+func (c *ClientWithResponses) ErasePatientWithBodyWithResponse(ctx context.Context, params *ErasePatientParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*ErasePatientResponse, error) {
+	rsp, err := c.ErasePatientWithBody(ctx, params, contentType, body, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseErasePatientResponse(rsp)
+}
+
+// ErasePatientWithResponse Erase a patient's reference and notes
+//
+// Removes them from one clinic's appointments, series, events and stored replies. The visits keep
+// their times, so cancel first any that should not take place. It is safe to repeat.
+//
+// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
+//
+// Corresponds with POST /erasures (the `ErasePatient` operationId).
+func (c *ClientWithResponses) ErasePatientWithResponse(ctx context.Context, params *ErasePatientParams, body ErasePatientJSONRequestBody, reqEditors ...RequestEditorFn) (*ErasePatientResponse, error) {
+	rsp, err := c.ErasePatient(ctx, params, body, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseErasePatientResponse(rsp)
+}
+
 // ListEventsWithResponse Follow a clinic's changes
 //
 // The audit trail, oldest first. Keep `next_cursor` and ask again at any later time: nothing is
@@ -5520,6 +5768,39 @@ func ParseRematchDayResponse(rsp *http.Response) (*RematchDayResponse, error) {
 	switch {
 	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
 		var dest Rematch
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Refused
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSONDefault = &dest
+
+	}
+
+	return response, nil
+}
+
+// ParseErasePatientResponse parses an HTTP response from a ErasePatientWithResponse call
+func ParseErasePatientResponse(rsp *http.Response) (*ErasePatientResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &ErasePatientResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest Erasure
 		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
 			return nil, err
 		}

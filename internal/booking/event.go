@@ -26,6 +26,7 @@ const (
 	EventSeriesCreated   EventType = "series.created"
 	EventSeriesChanged   EventType = "series.changed"
 	EventSeriesCancelled EventType = "series.cancelled"
+	EventSeriesErased    EventType = "series.erased"
 	EventDayRematched    EventType = "day.rematched"
 	EventClinicCreated   EventType = "clinic.created"
 	EventClinicChanged   EventType = "clinic.changed"

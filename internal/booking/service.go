@@ -37,6 +37,7 @@ type Service struct {
 	actors    actors
 	clinics   sync.Map // id to *clinic.Clinic; may be stale
 	demands   sync.Map // clinic id to *cachedDemand
+	retained  sync.Map // clinic id to the clinic.Date before which retention was applied
 	summaries summaryCache
 }
 

@@ -34,6 +34,8 @@ type Store interface {
 	// DaysWithLapsedHolds finds holds whose expiry is not stored yet.
 	DaysWithLapsedHolds(ctx context.Context, now time.Time) ([]DayKey, error)
 	DeleteRepliesBefore(ctx context.Context, t time.Time) error
+	// FindTrails fills in an erasure's Trails and Settled.
+	FindTrails(ctx context.Context, e *Erasure) error
 }
 
 // Session reads and writes, inside a transaction or outside any.
@@ -49,6 +51,10 @@ type Session interface {
 	Arrivals(ctx context.Context, clinicID string, latest int) ([]planner.Arrival, error)
 	Series(ctx context.Context, clinicID, id string) (*Series, error)
 	Replies(ctx context.Context, clinicID string, keys []string) (map[string]Reply, error)
+	// Erasable brings an erasure's Trails up to date, and returns the things that they name.
+	Erasable(ctx context.Context, e *Erasure) ([]*Appointment, []*Series, error)
+	// ScrubHistory applies an erasure to the events and replies.
+	ScrubHistory(ctx context.Context, e *Erasure) error
 	// Landed reports whether the change with this id, made after that event, was stored.
 	Landed(ctx context.Context, clinicID string, changeID, afterEvent int64) (bool, error)
 	// Commit stores all of the change or none of it.

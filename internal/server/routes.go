@@ -51,6 +51,7 @@ func (s *server) routes() []route {
 		{method: "PUT", pattern: "/clinics/{id}", role: access.Admin, handle: s.putClinic},
 
 		{method: "GET", pattern: "/events", role: access.Read, handle: s.listEvents, query: []string{"limit", "cursor"}},
+		{method: "POST", pattern: "/erasures", role: access.Admin, handle: s.erase, long: true},
 		{method: "GET", pattern: "/metrics", role: access.Read, handle: s.getMetrics, probe: true},
 		{method: "GET", pattern: "/healthz", role: public, handle: getHealth, probe: true},
 		{method: "GET", pattern: "/readyz", role: public, handle: s.getReadiness, probe: true},

@@ -1,0 +1,125 @@
+package postgres
+
+import (
+	"context"
+	"maps"
+	"slices"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/lowpeak/lowpeak/internal/booking"
+)
+
+// stillKept holds for an appointment, or a series with one, that is on or after the date $2.
+const stillKept = `(
+	EXISTS (SELECT FROM appointments a WHERE a.clinic_id = $1 AND a.id = thing.id AND a.date >= $2) OR
+	EXISTS (SELECT FROM appointments a WHERE a.clinic_id = $1 AND a.series_id = thing.id AND a.date >= $2))`
+
+// Every version that a thing has had is in its events, so they alone are searched.
+const selectTrails = `
+	SELECT id, events FROM (
+		SELECT new->>'id' COLLATE "C" AS id, array_agg(seq) AS events, array_agg(new->>'patient_ref') AS patients
+		FROM events,
+			coalesce(before->'appointment', before->'series', '{}') AS old,
+			coalesce(after->'appointment', after->'series') AS new
+		WHERE clinic_id = $1 AND (old ?| '{patient_ref,note}' OR new ?| '{patient_ref,note}')
+		GROUP BY 1
+	) AS thing WHERE `
+
+// FindTrails implements booking.Store.
+func (s *Store) FindTrails(ctx context.Context, e *booking.Erasure) error {
+	// As in Events, taking the lock for an instant settles every number drawn so far.
+	settle := lockClinic(e.Clinic)
+	settle.Queue(selectLastEvent, e.Clinic).QueryRow(func(row pgx.Row) error { return row.Scan(&e.Settled) })
+	if err := s.db.SendBatch(ctx, settle).Close(); err != nil {
+		return s.failed("wait for writers", err)
+	}
+	var rows pgx.Rows
+	if e.PatientRef != "" {
+		rows, _ = s.db.Query(ctx, selectTrails+`$2::text = ANY(patients)`, e.Clinic, e.PatientRef)
+	} else {
+		rows, _ = s.db.Query(ctx, selectTrails+`NOT `+stillKept, e.Clinic, e.Before.UTC())
+	}
+	e.Trails = map[string][]int64{}
+	var id string
+	var events []int64
+	_, err := pgx.ForEachRow(rows, []any{&id, &events}, func() error {
+		e.Trails[id] = slices.Clone(events)
+		return nil
+	})
+	return s.failed("search the history", err)
+}
+
+// Erasable implements booking.Session.
+func (s session) Erasable(ctx context.Context, e *booking.Erasure) ([]*booking.Appointment, []*booking.Series, error) {
+	if err := s.updateTrails(ctx, e); err != nil {
+		return nil, nil, s.failed("look for changes since the search", err)
+	}
+	ids := slices.Collect(maps.Keys(e.Trails))
+	rows, _ := s.db.Query(ctx, selectAppointment+` WHERE clinic_id = $1 AND id = ANY($2) ORDER BY id`, e.Clinic, ids)
+	visits, err := pgx.CollectRows(rows, scanAppointment)
+	if err != nil {
+		return nil, nil, s.failed("read appointments to erase", err)
+	}
+	rows, _ = s.db.Query(ctx, `SELECT body FROM series WHERE clinic_id = $1 AND id = ANY($2) ORDER BY id`, e.Clinic, ids)
+	series, err := pgx.CollectRows(rows, pgx.RowToAddrOf[booking.Series])
+	return visits, series, s.failed("read series to erase", err)
+}
+
+// updateTrails drops a visit that has since moved to a date that is kept, and adds one
+// that a patient's series has since gained.
+func (s session) updateTrails(ctx context.Context, e *booking.Erasure) error {
+	ids := slices.Collect(maps.Keys(e.Trails))
+	if e.PatientRef == "" {
+		rows, _ := s.db.Query(ctx, `SELECT id FROM unnest($3::text[]) AS thing (id) WHERE `+stillKept, e.Clinic, e.Before.UTC(), ids)
+		kept, err := pgx.CollectRows(rows, pgx.RowTo[string])
+		for _, id := range kept {
+			delete(e.Trails, id)
+		}
+		return err
+	}
+	rows, _ := s.db.Query(ctx, `
+		SELECT after->'appointment'->>'id' FROM events
+		WHERE clinic_id = $1 AND seq > $2 AND before = '{}' AND after->'appointment'->>'series_id' = ANY($3)`, e.Clinic, e.Settled, ids)
+	gained, err := pgx.CollectRows(rows, pgx.RowTo[string])
+	for _, id := range gained {
+		e.Trails[id] = nil
+	}
+	return err
+}
+
+// ScrubHistory implements booking.Session.
+func (s session) ScrubHistory(ctx context.Context, e *booking.Erasure) error {
+	ids, listed := slices.Collect(maps.Keys(e.Trails)), slices.Concat(slices.Collect(maps.Values(e.Trails))...)
+	var updates pgx.Batch
+	rows, _ := s.db.Query(ctx, `
+		SELECT seq, before, after FROM events WHERE clinic_id = $1 AND seq = ANY($2) AND seq <= $3
+		UNION ALL
+		SELECT seq, before, after FROM events WHERE clinic_id = $1 AND seq > $3
+			AND coalesce(after->'appointment', after->'series')->>'id' = ANY($4)`, e.Clinic, listed, e.Settled, ids)
+	events, err := pgx.CollectRows(rows, func(row pgx.CollectableRow) (event booking.Event, err error) {
+		err = row.Scan(&event.Seq, &event.Before, &event.After)
+		return event, err
+	})
+	if err != nil {
+		return s.failed("read events to erase", err)
+	}
+	for _, event := range events {
+		if before, after := e.Scrub(event.Before), e.Scrub(event.After); before || after {
+			updates.Queue(`UPDATE events SET before = $3, after = $4 WHERE clinic_id = $1 AND seq = $2`, e.Clinic, event.Seq, event.Before, event.After)
+		}
+	}
+	rows, _ = s.db.Query(ctx, `
+		SELECT key, fingerprint, result FROM replies
+		WHERE clinic_id = $1 AND (result->'appointment'->>'id' = ANY($2) OR result ? 'series')`, e.Clinic, ids)
+	replies, err := pgx.CollectRows(rows, pgx.RowToStructByPos[booking.Reply])
+	if err != nil {
+		return s.failed("read replies to erase", err)
+	}
+	for _, reply := range replies {
+		if e.ScrubResult(reply.Result) {
+			updates.Queue(`UPDATE replies SET result = $3 WHERE clinic_id = $1 AND key = $2`, e.Clinic, reply.Key, reply.Result)
+		}
+	}
+	return s.failed("erase history", s.db.SendBatch(ctx, &updates).Close())
+}
