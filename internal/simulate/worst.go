@@ -12,6 +12,18 @@ var worstInputs = []struct {
 	story
 }{
 	{"tiny-then-half", "many tiny visits, then visits of just over half a day", story{last: script{anyTime(380, 1), anyTime(20, 21)}}},
+	{
+		"worst-least-load", "tiny visits, then just over a quarter of a day, then just over half",
+		story{last: script{anyTime(194, 1), anyTime(28, 11), anyTime(25, 21)}},
+	},
+	{
+		"worst-first-fit", "tiny visits, then just over a third of a day, then just over half",
+		story{last: script{anyTime(133, 1), anyTime(27, 14), anyTime(27, 21)}},
+	},
+	{
+		"worst-mpas", "visits of just over a third of a day, among short ones",
+		story{last: script{anyTime(21, 9), anyTime(26, 14), anyTime(315, 1), anyTime(31, 14), anyTime(28, 2)}},
+	},
 	{"narrowing", "short visits whose windows close a slot earlier each time", story{last: narrowing(20)}},
 }
 
