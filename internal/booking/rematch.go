@@ -55,6 +55,9 @@ func (s *Service) Rematch(ctx context.Context, call Call, clinicID, date, method
 		if err != nil {
 			return Result{}, err
 		}
+		if known.Date > known.Clinic.LastDate(s.Now()) {
+			return Result{}, problem.At(problem.TooFarAhead, "date", "%s is over %d years ahead; check the year", known.Date, clinic.MaxYearsAhead)
+		}
 		return s.submit(ctx, clinicID, []clinic.Date{known.Date}, call, func(w *work) (Result, error) {
 			r, err := w.rematch(w.day(known.Date), method, known)
 			return Result{Rematch: r}, err
