@@ -77,6 +77,9 @@ CREATE TABLE events (
     after     jsonb       NOT NULL,
     PRIMARY KEY (clinic_id, seq)
 );
+-- A cancelled visit gives up its room, but that room's calendar must still mark it.
+CREATE INDEX events_leaving_a_room ON events (clinic_id, (before #>> '{appointment,room}'))
+WHERE type IN ('appointment.cancelled', 'appointment.expired');
 
 CREATE TABLE replies (
     clinic_id   text COLLATE "C" NOT NULL,

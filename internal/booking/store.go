@@ -20,6 +20,7 @@ var (
 // Store keeps the truth. Its methods are safe for concurrent use.
 type Store interface {
 	Session
+	TransferStore
 
 	// LockDays runs fn in a transaction that keeps other writers from these days,
 	// whose versions it raises. The dates are in rising order.

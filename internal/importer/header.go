@@ -111,13 +111,13 @@ func (h header) check(overrides map[Field]string) error {
 	var lacks string
 	switch {
 	case !h.has(FieldDate) && !h.has(FieldStart):
-		lacks = "no column for the date; name one with map, such as date=Visit Day"
+		lacks = "no column for the date; name one, as in map.date=Day"
 	case !h.has(FieldDuration) && (!h.has(FieldEnd) || len(h.columns) == 1):
-		lacks = "no column for the duration or the end time; name one with map, such as duration_minutes=Slot Size"
+		lacks = "no column for the duration or the end time; name one, as in map.duration_minutes=Size"
 	}
 	for _, field := range Fields {
 		if overrides[field] != "" && !h.has(field) {
-			lacks = fmt.Sprintf("no column %.60q, which map gives for %s", overrides[field], field)
+			lacks = fmt.Sprintf("no column %.60q, which is to be read as %s", overrides[field], field)
 		}
 	}
 	switch {
@@ -143,7 +143,7 @@ func (h header) describe() (mapping map[Field]string, ignored, warnings []string
 		ignored = append(ignored, name)
 		for _, field := range Fields {
 			if strings.EqualFold(mapping[field], name) {
-				warnings = append(warnings, fmt.Sprintf("columns %d and %d are both %q and only column %[1]d was read; to read the other, map %[4]s=%[2]d",
+				warnings = append(warnings, fmt.Sprintf("columns %d and %d are both %q and only column %[1]d was read; to read the other, use map.%[4]s=%[2]d",
 					h.columns[field]+1, i+1, name, field))
 			}
 		}

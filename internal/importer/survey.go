@@ -26,7 +26,7 @@ func (r *rowReader) survey() error {
 		}
 	}
 	if h := r.table.header; !h.has(FieldDate) && !r.dated[FieldStart] && len(r.table.records) > 0 {
-		return invalidFile("the header on line %d has no column for the date, and %.40q holds none; name one with map, such as date=Visit Day",
+		return invalidFile("the header on line %d has no column for the date, and %.40q holds none; name one, as in map.date=Day",
 			h.line, h.names[h.columns[FieldStart]])
 	}
 	return r.settleOrder(proofs)

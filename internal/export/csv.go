@@ -1,0 +1,44 @@
+// Package export writes appointments for spreadsheets and calendars. It is pure.
+package export
+
+import (
+	"encoding/csv"
+	"io"
+	"strconv"
+	"time"
+
+	"github.com/lowpeak/lowpeak/internal/booking"
+	"github.com/lowpeak/lowpeak/internal/clinic"
+	"github.com/lowpeak/lowpeak/internal/importer"
+)
+
+// The id comes last: Excel takes a file that opens with "ID" for another format.
+var csvHeader = []string{"date", "start", "end", "duration_minutes", "patient_ref", "room_type", "room", "status", "note", "id"}
+
+// CSV writes a file that Excel opens and that importer.Read reads back. Dates and
+// times are those of the wall clock in the zone.
+func CSV(to io.Writer, appointments []*booking.Appointment, zone *time.Location, separator rune) error {
+	// Without the byte-order mark, Excel reads UTF-8 in the local code page.
+	if _, err := io.WriteString(to, "\ufeff"); err != nil {
+		return err
+	}
+	records := [][]string{csvHeader}
+	for _, a := range appointments {
+		start := a.Start.In(zone)
+		records = append(records, []string{
+			clinic.DateOf(start).String(), timeOfDay(start), timeOfDay(a.End.In(zone)), strconv.Itoa(a.Minutes()),
+			importer.Inert(a.PatientRef), importer.Inert(a.RoomType), importer.Inert(a.Room), string(a.Status), importer.Inert(a.Note), a.ID,
+		})
+	}
+	w := csv.NewWriter(to)
+	w.Comma, w.UseCRLF = separator, true
+	return w.WriteAll(records)
+}
+
+// timeOfDay adds the offset in the second pass through an hour that the clocks repeat.
+func timeOfDay(t time.Time) string {
+	if first, _ := clinic.DateOf(t).At(clinic.ClockOf(t), t.Location()); !first.Equal(t) {
+		return t.Format("15:04:05-07:00")
+	}
+	return t.Format("15:04")
+}
