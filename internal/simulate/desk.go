@@ -14,6 +14,9 @@ const (
 	BestFit  = "best-fit"
 )
 
+// AsBooked stands beside the policies for a file's own starts, whatever limit they break.
+const AsBooked = "as-booked"
+
 // Policies returns all that can be compared.
 func Policies() []string {
 	return []string{clinic.PolicyLevel, clinic.PolicyLeastLoad, clinic.PolicyMPAS, FirstFit, BestFit}
@@ -62,6 +65,12 @@ func (d *desk) day(date clinic.Date) *deskDay {
 func (d *desk) book(a arrival) int {
 	hours := d.hours[a.date]
 	day, item := d.day(a.date), itemOf(hours.Rules, a.Request)
+	if d.policy == AsBooked {
+		visit := day.planner.Day().Visit(a.Request, 0)
+		visit.Start = a.fileStart
+		day.add(visit, item)
+		return visit.Start
+	}
 	feasible := day.planner.Feasible(a.Request)
 	ok := len(feasible) > 0 && day.count < booking.MaxAppointmentsPerDay
 	if ok && day.grids != nil {
@@ -74,11 +83,15 @@ func (d *desk) book(a arrival) int {
 		return refused
 	}
 	visit := day.planner.Choose(a.Request, feasible)
-	day.planner.Add(visit)
-	day.booked[a.Type] = append(day.booked[a.Type], item)
-	day.count++
+	day.add(visit, item)
 	d.demand.Observe(planner.Arrival{Date: a.date, RoomType: hours.Clinic.RoomTypes[a.Type], Minutes: a.Minutes, Window: a.window})
 	return visit.Start
+}
+
+func (d *deskDay) add(visit schedule.Visit, item bound.Item) {
+	d.planner.Add(visit)
+	d.booked[visit.Type] = append(d.booked[visit.Type], item)
+	d.count++
 }
 
 // rooms is what a type needs: the peak, unless the rooms were fixed on arrival.

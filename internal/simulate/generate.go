@@ -79,10 +79,9 @@ func (g Generator) generate(seed uint64, days, size int) (*Workload, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &draft{Workload: NewWorkload(g.Name, c, File{}), random: rand.New(rand.NewPCG(seed, 0)), size: size}
-	d.source.Synthetic = true
+	d := &draft{Workload: newWorkload(Source{Name: g.Name, Synthetic: true}, c), random: rand.New(rand.NewPCG(seed, 0)), size: size}
 	for date := firstDate; date < firstDate+clinic.Date(days); date++ {
-		if d.days[date], err = c.Day(date); err != nil {
+		if _, err := d.day(date); err != nil {
 			return nil, err
 		}
 		d.dates = append(d.dates, date)
@@ -103,7 +102,7 @@ func (h hours) clinic() (*clinic.Clinic, error) {
 }
 
 func (d *draft) add(date clinic.Date, wish clinic.Wish) error {
-	a, err := d.check(Request{Date: date, Wish: wish})
+	a, err := d.check(date, wish)
 	d.arrivals = append(d.arrivals, a)
 	return err
 }

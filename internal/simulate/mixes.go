@@ -66,18 +66,19 @@ type mix struct {
 func (m mix) fill(d *draft) error {
 	const leadDays = 14
 	type call struct {
-		at float64
-		Request
+		at   float64
+		date clinic.Date
+		wish clinic.Wish
 	}
 	var calls []call
 	for _, date := range d.dates {
 		for range d.size - d.size/5 + d.random.IntN(2*(d.size/5)+1) {
-			calls = append(calls, call{float64(date) - leadDays*d.random.Float64(), Request{Date: date, Wish: m.wish(d.random)}})
+			calls = append(calls, call{float64(date) - leadDays*d.random.Float64(), date, m.wish(d.random)})
 		}
 	}
 	slices.SortStableFunc(calls, func(a, b call) int { return cmp.Compare(a.at, b.at) })
 	for _, c := range calls {
-		if err := d.add(c.Date, c.Wish); err != nil {
+		if err := d.add(c.date, c.wish); err != nil {
 			return err
 		}
 	}

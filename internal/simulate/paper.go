@@ -53,7 +53,7 @@ func fillAdversary(d *draft) error {
 	d.adversary = func(book bookFunc) error {
 		for _, date := range d.dates {
 			_, err := mpas.PlayAdversary(thirdsSlots, d.thirds(), func(size int) (int, error) {
-				a, err := d.check(Request{Date: date, Wish: clinic.Wish{Minutes: size * thirdsHours.slot}})
+				a, err := d.check(date, clinic.Wish{Minutes: size * thirdsHours.slot})
 				if err != nil {
 					return 0, err
 				}

@@ -1,91 +1,112 @@
 package simulate
 
 import (
-	"bytes"
-	"encoding/csv"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/lowpeak/lowpeak/internal/clinic"
+	"github.com/lowpeak/lowpeak/internal/importer"
 	"github.com/lowpeak/lowpeak/internal/problem"
 )
 
-var (
-	requiredColumns = []string{"date", "duration_minutes"}
-	optionalColumns = []string{"earliest_start", "latest_start", "latest_end", "room_type", "patient_ref"}
-)
+// AllDay, as a shift, lets a visit take any time of its day.
+const AllDay = clinic.MaxVisitMinutes
 
-// Read reads a CSV file whose header names booking fields. It fails if it cannot tell
-// the columns or the rows apart; any other fault makes a bad row.
-func Read(data []byte) (File, error) {
-	rows := csv.NewReader(bytes.NewReader(bytes.TrimPrefix(data, []byte("\ufeff"))))
-	rows.FieldsPerRecord = -1
-	header, err := rows.Read()
-	if err != nil && !errors.Is(err, io.EOF) {
-		return File{}, err
-	}
-	var f File
-	if f.IgnoredColumns, err = checkHeader(header); err != nil {
-		return File{}, err
-	}
-	for {
-		row, err := rows.Read()
-		if errors.Is(err, io.EOF) {
-			return f, nil
-		}
-		if err != nil {
-			return File{}, err
-		}
-		line, _ := rows.FieldPos(0)
-		if r, err := readRow(header, row); err != nil {
-			f.BadRows = append(f.BadRows, BadRow{line, err.Error()})
-		} else {
-			r.Line = line
-			f.Requests = append(f.Requests, r)
-		}
-	}
+// File is a requests file, in any form that an import takes. Its rows are in order of
+// arrival.
+type File struct {
+	Name    string
+	Data    []byte
+	Options importer.Options // Zone is taken from the clinic
+	// ShiftMinutes is how far, either way, a visit may move from a start in the file.
+	ShiftMinutes int
 }
 
-// checkHeader puts the names in lower case, and returns those that mean nothing here.
-func checkHeader(header []string) (ignored []string, err error) {
-	for i, text := range header {
-		header[i] = strings.ToLower(strings.TrimSpace(text))
-		switch name := header[i]; {
-		case !slices.Contains(requiredColumns, name) && !slices.Contains(optionalColumns, name):
-			ignored = append(ignored, text)
-		case slices.Contains(header[:i], name):
-			return nil, fmt.Errorf("the column %s appears twice; remove one", name)
-		}
-	}
-	for _, name := range requiredColumns {
-		if !slices.Contains(header, name) {
-			return nil, fmt.Errorf("no column is named %s; the first line must name %s, and may name %s, with commas between",
-				name, strings.Join(requiredColumns, " and "), strings.Join(optionalColumns, ", "))
-		}
-	}
-	return ignored, nil
+// Reading is how a file was read, and what was left out of it.
+type Reading struct {
+	Mapping        map[importer.Field]string `json:"mapping"`
+	IgnoredColumns []string                  `json:"ignored_columns"`
+	DateOrder      importer.DateOrder        `json:"date_order,omitempty"`
+	Cancelled      int                       `json:"cancelled"`
+	WithStart      int                       `json:"with_start"`
+	ShiftMinutes   int                       `json:"shift_minutes"`
+	BadRows        []BadRow                  `json:"bad_rows"`
+	Warnings       []string                  `json:"warnings"`
 }
 
-func readRow(header, row []string) (Request, error) {
-	if len(row) > len(header) {
-		return Request{}, fmt.Errorf("has %d cells, and the header has %d; put quotes around text with a comma", len(row), len(header))
+// BadRow is a line of a file that was left out.
+type BadRow struct {
+	Line  int    `json:"line"`
+	Cause string `json:"cause"`
+}
+
+// Read checks a file's requests as the service would, but for the clock: past dates
+// are accepted. One that could never be booked becomes a bad row. It fails as
+// importer.Read does.
+func Read(c *clinic.Clinic, f File) (*Workload, error) {
+	f.Options.Zone = c.Zone
+	file, err := importer.Read(f.Data, f.Options)
+	if err != nil {
+		return nil, err
 	}
-	cell := func(name string) string {
-		if i := slices.Index(header, name); i >= 0 && i < len(row) {
-			return strings.TrimSpace(row[i])
+	reading := &Reading{
+		Mapping: file.Mapping, IgnoredColumns: append([]string{}, file.Ignored...), DateOrder: file.DateOrder,
+		Cancelled: len(file.Cancelled), ShiftMinutes: f.ShiftMinutes, BadRows: []BadRow{}, Warnings: append([]string{}, file.Warnings...),
+	}
+	for _, e := range file.Errors {
+		reading.BadRows = append(reading.BadRows, BadRow{e.Line, e.Problem.Detail})
+	}
+	w := newWorkload(Source{Name: f.Name, Reading: reading}, c)
+	for _, row := range file.Rows {
+		if err := w.addRow(row, f.ShiftMinutes); err != nil {
+			reading.BadRows = append(reading.BadRows, BadRow{row.Line, err.Error()})
+		} else if !row.Start.IsZero() {
+			reading.WithStart++
 		}
-		return ""
 	}
-	date, dateErr := clinic.ParseDate("date", cell("date"))
-	minutes, minutesErr := strconv.Atoi(cell("duration_minutes"))
-	if minutesErr != nil {
-		minutesErr = problem.Field("duration_minutes", "%.40q is not a whole number of minutes", cell("duration_minutes"))
+	slices.SortFunc(reading.BadRows, func(a, b BadRow) int { return a.Line - b.Line })
+	return w, nil
+}
+
+func (w *Workload) addRow(row importer.Row, shift int) error {
+	day, err := w.day(row.Day(w.clinic))
+	if err != nil {
+		return err
 	}
-	window, windowErr := clinic.ParseWindow(cell("earliest_start"), cell("latest_start"), cell("latest_end"))
-	wish := clinic.Wish{RoomType: cell("room_type"), Minutes: minutes, Window: window, Patient: cell("patient_ref")}
-	return Request{Date: date, Wish: wish}, problem.First(dateErr, minutesErr, windowErr)
+	wish, start := row.Wish(w.clinic), 0
+	if wish.RoomType != "" && len(w.clinic.Settings.RoomTypes) == 0 {
+		return errors.New("room_type: the settings have no room_types; list them, or pass --map room_type= to leave the column unread")
+	}
+	if !row.Start.IsZero() {
+		if start = day.Minute(row.Start); start < 0 || start+row.Minutes > day.Rules.OpenMinutes {
+			return problem.Field("start", "%d minutes from %s are outside %s; give --settings with the hours of that day",
+				row.Minutes, clinic.ClockOf(row.Start), hoursInWords(day))
+		}
+		wish.Window = around(day, start, shift)
+	}
+	a, err := w.check(day.Date, wish)
+	if err != nil {
+		return err
+	}
+	a.fileStart = start
+	w.arrivals = append(w.arrivals, a)
+	return nil
+}
+
+func hoursInWords(day *clinic.Day) string {
+	return fmt.Sprintf("%s to %s, %s time", clinic.ClockOf(day.Opens), clinic.ClockOf(day.Time(day.Rules.OpenMinutes)), day.Clinic.Zone)
+}
+
+// around is the window within shift minutes of a start. It takes in the slot that the
+// start lies in, so that one off the grid can be booked.
+func around(day *clinic.Day, start, shift int) clinic.Window {
+	var w clinic.Window
+	if first := min(start-shift, start-start%day.Rules.SlotMinutes); first > 0 {
+		w.EarliestStart = new(clinic.ClockOf(day.Time(first)))
+	}
+	if last := start + shift; last < day.Rules.OpenMinutes {
+		w.LatestStart = new(clinic.ClockOf(day.Time(last)))
+	}
+	return w
 }

@@ -24,7 +24,7 @@ type report struct {
 	Policies []Outcome
 	Busiest  []reportDay
 	Days     []reportDay
-	BadRows  []BadRow
+	Reading  *Reading
 }
 
 type reportDay struct {
@@ -45,7 +45,7 @@ type reportCell struct {
 
 // WriteHTML writes a report that needs no other file and runs no script.
 func (r *Result) WriteHTML(w io.Writer) error {
-	page := report{summary: r.summary(), Policies: r.Policies, BadRows: r.BadRows}
+	page := report{summary: r.summary(), Policies: r.Policies, Reading: r.Source.Reading}
 	for i, first := range r.Policies[0].Days {
 		day := reportDay{Date: first.Date}
 		for _, o := range r.Policies {
@@ -83,4 +83,4 @@ func (c *reportCell) draw(height, slotMinutes int) {
 }
 
 // Excess is the rooms used beyond the lower bound.
-func (c reportCell) Excess() int { return c.Rooms - c.LowerBound }
+func (c reportCell) Excess() int { return max(c.Rooms-c.LowerBound, 0) }

@@ -20,7 +20,7 @@ first-fit  4       1        2             1.50         1.50         1.000  1.000
 Rooms needed would have been enough on every day. Rooms a day and lower bound are means.
 Ratio is rooms over the lower bound, which no schedule of the same visits can beat.
 Refused requests are in no other figure, so compare refusals first. --rooms unlimited lifts any limit on rooms.
-Left out: 1 bad row.
+Left out: 1 bad row, 0 marked cancelled.
 `
 	if got.String() != want {
 		t.Errorf("got\n%s\nwant\n%s", &got, want)

@@ -4,13 +4,11 @@ import "github.com/lowpeak/lowpeak/internal/clinic"
 
 // Result compares the policies. Its JSON is the output of `lowpeak simulate --json`.
 type Result struct {
-	Source         Source    `json:"source"`
-	Seed           uint64    `json:"seed"`
-	RoomLimit      RoomLimit `json:"room_limit"`
-	SlotMinutes    int       `json:"slot_minutes"`
-	Policies       []Outcome `json:"policies"`
-	BadRows        []BadRow  `json:"bad_rows"`
-	IgnoredColumns []string  `json:"ignored_columns"`
+	Source      Source    `json:"source"`
+	Seed        uint64    `json:"seed"`
+	RoomLimit   RoomLimit `json:"room_limit"`
+	SlotMinutes int       `json:"slot_minutes"`
+	Policies    []Outcome `json:"policies"`
 }
 
 // Outcome is how one policy did. Its lower bounds are on the requests that it booked.

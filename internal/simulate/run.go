@@ -32,21 +32,21 @@ func Run(ctx context.Context, w *Workload, o Options) (*Result, error) {
 			return nil, fmt.Errorf("policy %q is unknown or repeated; choose from %s", name, strings.Join(Policies(), ", "))
 		}
 	}
-	if w.Size() == 0 {
+	if w.size() == 0 {
 		return nil, errors.New("there is no request that could be booked")
 	}
 	hours, err := w.limited(ctx, o.Rooms, o.stage("room limits", len(w.days)*len(w.clinic.RoomTypes)))
 	if err != nil {
 		return nil, err
 	}
-	result := &Result{
-		Source: w.source, Seed: o.Seed, RoomLimit: o.Rooms, SlotMinutes: w.clinic.Settings.SlotMinutes,
-		BadRows: append([]BadRow{}, w.badRows...), IgnoredColumns: append([]string{}, w.ignoredColumns...),
+	if w.allHaveStarts() {
+		o.Policies = append(slices.Clip(o.Policies), AsBooked)
 	}
+	result := &Result{Source: w.Source, Seed: o.Seed, RoomLimit: o.Rooms, SlotMinutes: w.clinic.Settings.SlotMinutes}
 	proofs := proofs{}
 	for _, policy := range o.Policies {
 		d := newDesk(policy, o.Seed, hours)
-		step := o.stage(policy, w.Size())
+		step := o.stage(policy, w.size())
 		if err := w.play(func(a arrival) (int, error) { step(); return d.book(a), ctx.Err() }); err != nil {
 			return nil, err
 		}

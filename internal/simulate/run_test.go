@@ -32,11 +32,11 @@ func hourly(t *testing.T, change func(*clinic.Settings)) *clinic.Clinic {
 
 func fromText(t *testing.T, c *clinic.Clinic, text string) *Workload {
 	t.Helper()
-	file, err := Read([]byte(text))
+	w, err := Read(c, File{Name: "test.csv", Data: []byte(text)})
 	if err != nil {
 		t.Fatal(err)
 	}
-	return NewWorkload("test.csv", c, file)
+	return w
 }
 
 func generated(t testing.TB, name string, days, size int) *Workload {
@@ -187,7 +187,7 @@ func TestProgressCountsUpAndCancelStops(t *testing.T) {
 	defer cancel()
 	w, calls := generated(t, "infusion", 2, 50), 0
 	_, err := Run(ctx, w, Options{Progress: func(stage string, done, total int) {
-		if calls++; stage != "level" || done != calls || total != w.Size() {
+		if calls++; stage != "level" || done != calls || total != w.size() {
 			t.Errorf("call %d: %s, %d of %d", calls, stage, done, total)
 		}
 		if done == 10 {

@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 	"text/tabwriter"
+
+	"github.com/lowpeak/lowpeak/internal/importer"
 )
 
 // summary is the comparison in words, as the terminal and the report both show it.
@@ -43,13 +45,39 @@ func (r *Result) summary() summary {
 		}
 		s.Notes = append(s.Notes, note)
 	}
-	if n := len(r.BadRows); n > 0 {
-		s.Notes = append(s.Notes, "Left out: "+count(n, "bad row")+".")
-	}
-	if len(r.IgnoredColumns) > 0 {
-		s.Notes = append(s.Notes, fmt.Sprintf("Ignored columns: %q.", r.IgnoredColumns))
+	if file := r.Source.Reading; file != nil {
+		s.Notes = append(s.Notes, file.notes()...)
 	}
 	return s
+}
+
+func (r *Reading) notes() []string {
+	var notes, columns []string
+	if r.WithStart > 0 {
+		freedom := "at any time of their day, which flatters the policies; --shift 60 keeps each within an hour"
+		if r.ShiftMinutes < AllDay {
+			freedom = "within " + count(r.ShiftMinutes, "minute") + " of it"
+		}
+		notes = append(notes, fmt.Sprintf("Rows with a start (%d) were booked again %s.", r.WithStart, freedom))
+	}
+	for _, field := range importer.Fields {
+		if header, ok := r.Mapping[field]; ok && header != string(field) {
+			columns = append(columns, fmt.Sprintf("%q as %s", header, field))
+		}
+	}
+	if r.DateOrder != "" {
+		columns = append(columns, "dates "+string(r.DateOrder))
+	}
+	if len(columns) > 0 {
+		notes = append(notes, "Read "+strings.Join(columns, ", ")+".")
+	}
+	if len(r.IgnoredColumns) > 0 {
+		notes = append(notes, fmt.Sprintf("Columns not read: %q.", r.IgnoredColumns))
+	}
+	if len(r.BadRows)+r.Cancelled > 0 {
+		notes = append(notes, fmt.Sprintf("Left out: %s, %d marked cancelled.", count(len(r.BadRows), "bad row"), r.Cancelled))
+	}
+	return notes
 }
 
 func (r *Result) title() string {

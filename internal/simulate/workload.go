@@ -4,55 +4,34 @@
 package simulate
 
 import (
-	"slices"
 	"time"
 
 	"github.com/lowpeak/lowpeak/internal/clinic"
 	"github.com/lowpeak/lowpeak/internal/schedule"
 )
 
-// Request is one call to the desk.
-type Request struct {
-	Line int // of its file, or 0
-	Date clinic.Date
-	Wish clinic.Wish
-}
-
-// BadRow is a line of a file that was left out.
-type BadRow struct {
-	Line  int    `json:"line"`
-	Cause string `json:"cause"`
-}
-
-// File is what a requests file holds.
-type File struct {
-	Requests       []Request // in order of arrival
-	BadRows        []BadRow
-	IgnoredColumns []string
-}
-
 // Workload is a clinic and the requests that it gets.
 type Workload struct {
-	source         Source
-	clinic         *clinic.Clinic
-	days           map[clinic.Date]*clinic.Day
-	arrivals       []arrival
-	adversary      func(book bookFunc) error // if set, it sends the requests
-	mostAdversary  int                       // requests that it may send
-	badRows        []BadRow
-	ignoredColumns []string
+	Source        Source
+	clinic        *clinic.Clinic
+	days          map[clinic.Date]*clinic.Day
+	arrivals      []arrival
+	adversary     func(book bookFunc) error // if set, it sends the requests
+	mostAdversary int                       // requests that it may send
 }
 
 // Source says where the requests came from.
 type Source struct {
-	Name      string `json:"name"`
-	Synthetic bool   `json:"synthetic"`
+	Name      string   `json:"name"`
+	Synthetic bool     `json:"synthetic"`
+	Reading   *Reading `json:"file,omitempty"` // nil if they were generated
 }
 
-// arrival is a Request that its day could take, in slots.
+// arrival is a request that its day could take, in slots.
 type arrival struct {
-	date   clinic.Date
-	window clinic.Window
+	date      clinic.Date
+	window    clinic.Window
+	fileStart int // in minutes after opening, if the file gives one
 	schedule.Request
 }
 
@@ -61,41 +40,36 @@ type bookFunc func(arrival) (start int, err error)
 
 const refused = -1
 
-// NewWorkload checks a file's requests as the service would, but for the clock: past
-// dates are accepted. One that could never be booked becomes a bad row.
-func NewWorkload(name string, c *clinic.Clinic, f File) *Workload {
-	w := &Workload{
-		source: Source{Name: name}, clinic: c, days: map[clinic.Date]*clinic.Day{},
-		badRows: slices.Clone(f.BadRows), ignoredColumns: f.IgnoredColumns,
-	}
-	for _, r := range f.Requests {
-		if a, err := w.check(r); err != nil {
-			w.badRows = append(w.badRows, BadRow{r.Line, err.Error()})
-		} else {
-			w.arrivals = append(w.arrivals, a)
-		}
-	}
-	slices.SortStableFunc(w.badRows, func(a, b BadRow) int { return a.Line - b.Line })
-	return w
+func newWorkload(source Source, c *clinic.Clinic) *Workload {
+	return &Workload{Source: source, clinic: c, days: map[clinic.Date]*clinic.Day{}}
 }
 
-// BadRows returns the rows that are left out, in order.
-func (w *Workload) BadRows() []BadRow { return w.badRows }
+// size is the most requests that one policy can get.
+func (w *Workload) size() int { return len(w.arrivals) + w.mostAdversary }
 
-// Size is the most requests that one policy can get.
-func (w *Workload) Size() int { return len(w.arrivals) + w.mostAdversary }
+// allHaveStarts reports whether a file says when each of the visits was.
+func (w *Workload) allHaveStarts() bool {
+	return w.Source.Reading != nil && w.Source.Reading.WithStart == len(w.arrivals)
+}
 
-func (w *Workload) check(r Request) (arrival, error) {
-	day, known := w.days[r.Date]
-	if !known {
-		var err error
-		if day, err = w.clinic.Day(r.Date); err != nil {
-			return arrival{}, err
-		}
-		w.days[r.Date] = day
+func (w *Workload) day(date clinic.Date) (*clinic.Day, error) {
+	if day, known := w.days[date]; known {
+		return day, nil
 	}
-	request, err := day.Request(r.Wish, time.Time{})
-	return arrival{r.Date, r.Wish.Window, request}, err
+	day, err := w.clinic.Day(date)
+	if err == nil {
+		w.days[date] = day
+	}
+	return day, err
+}
+
+func (w *Workload) check(date clinic.Date, wish clinic.Wish) (arrival, error) {
+	day, err := w.day(date)
+	if err != nil {
+		return arrival{}, err
+	}
+	request, err := day.Request(wish, time.Time{})
+	return arrival{date: date, window: wish.Window, Request: request}, err
 }
 
 func (w *Workload) play(book bookFunc) error {
