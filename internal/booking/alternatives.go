@@ -66,7 +66,7 @@ func (s *Service) alternatives(ctx context.Context, near search) ([]Offer, error
 		if step == 0 {
 			want = maxAlternativesADay
 		}
-		if _, closed := c.Day(date); closed != nil || date < c.Today(s.Now())-1 {
+		if _, closed := c.Day(date); closed != nil || date < c.FirstDate(s.Now()) {
 			continue
 		}
 		days, err := s.scratchDays(ctx, c, date, date, near.moving)

@@ -59,6 +59,8 @@ func (a *Appointment) RoomUntil() time.Time {
 
 func (a *Appointment) begun(now time.Time) bool { return !a.Start.After(now) }
 
+func (a *Appointment) over(now time.Time) bool { return !a.End.After(now) }
+
 func (a *Appointment) lapsed(now time.Time) bool {
 	return a.Status == Held && !a.HoldUntil.After(now)
 }

@@ -67,7 +67,7 @@ func (w *work) amend(a *Appointment, date clinic.Date, e edit, preferred int) (*
 		return nil, err
 	}
 	switch {
-	case !next.Start.Equal(a.Start) || !next.End.Equal(a.End) || next.RoomType != a.RoomType:
+	case next.Date != a.Date || !next.Start.Equal(a.Start) || !next.End.Equal(a.End) || next.RoomType != a.RoomType:
 		return w.putSeated(EventMoved, a, next)
 	case reflect.DeepEqual(next, *a):
 		return a, nil
@@ -81,42 +81,71 @@ func (w *work) replan(a, next *Appointment, date clinic.Date, t Terms, preferred
 	d := w.day(a.Date)
 	d.remove(a)
 	defer d.add(a)
-	sameSize := t.Minutes == a.Minutes() && t.RoomType == a.RoomType
-	sameWindow := reflect.DeepEqual(t.Window, a.Window)
-	if date == a.Date && sameSize && (sameWindow || d.within(a, t)) {
-		next.Window, next.PatientRef, next.Note = t.Window, t.PatientRef, t.Note
-		if v, ok := d.visit(next); ok && d.planner.Day().PatientBusy(v) {
-			return d.refuse(schedule.LimitPatient, t.Minutes)
-		}
-		return nil
-	}
 	if date == a.Date {
-		resized := *next
-		resized.setTerms(t, w.clinic.Settings.TurnoverMinutes)
-		resized.Spot = ""
-		limit := schedule.LimitHours
-		if v, ok := d.visit(&resized); ok && d.within(a, t) {
-			limit = d.planner.Day().Check(v)
-		}
-		if limit == schedule.NoLimit {
-			*next = resized
-			return nil
-		}
-		// A patient who is in the chair is moved only by a new window or date.
-		if a.begun(w.now) && sameWindow {
-			return d.refuse(limit, t.Minutes)
+		err := w.stay(d, next, t)
+		// Only a new window moves a patient who is in the chair, or a visit that keeps its size.
+		if err == nil || reflect.DeepEqual(t.Window, a.Window) && (a.begun(w.now) || a.sameSize(t)) {
+			return err
 		}
 	}
 	next.Date = date
 	return w.place(next, t, preferred)
 }
 
-// within reports whether the appointment's present start suits the terms.
-func (d *day) within(a *Appointment, t Terms) bool {
+func (a *Appointment) sameSize(t Terms) bool {
+	return t.Minutes == a.Minutes() && t.RoomType == a.RoomType
+}
+
+// stay gives a visit new terms at its present start, or says why it cannot. The day
+// must not be counting the visit. Only what changes is checked, so that a note can
+// always be edited.
+func (w *work) stay(d *day, a *Appointment, t Terms) error {
+	next := *a
+	next.Window, next.PatientRef, next.Note = t.Window, t.PatientRef, t.Note
+	if a.sameSize(t) && reflect.DeepEqual(t.Window, a.Window) {
+		if t.PatientRef != a.PatientRef && d.patientBusy(&next) {
+			return problem.At(problem.PatientBusy, "patient_ref", "this patient has another visit then; move one of the two")
+		}
+		*a = next
+		return nil
+	}
 	if d.closed != nil {
+		return d.closed
+	}
+	if !d.hours.Suits(t.Window, a.Start, t.Minutes) {
+		return problem.At(problem.EmptyWindow, "latest_end", "the visit has begun, and would end outside its window; send a wider one")
+	}
+	if !a.sameSize(t) {
+		next.setTerms(t, w.clinic.Settings.TurnoverMinutes)
+		next.Spot = ""
+		v, known := d.visit(&next)
+		if !known {
+			return problem.Field("room_type", "the clinic no longer has %s; name another", a.RoomType)
+		}
+		from := v.Start
+		if t.RoomType == a.RoomType { // what it has already had is not asked for again
+			from = min(d.hours.Minute(w.now), d.hours.Minute(a.End), v.Stay().End)
+		}
+		if limit := d.planner.Day().CheckStay(v, from); limit != schedule.NoLimit {
+			return d.refuse(limit, t.Minutes)
+		}
+	}
+	if d.patientBusy(&next) {
+		return d.refuse(schedule.LimitPatient, t.Minutes)
+	}
+	*a = next
+	return nil
+}
+
+// patientBusy does not ask the planner, which leaves out visits of a room type that is gone.
+func (d *day) patientBusy(a *Appointment) bool {
+	if a.PatientRef == "" {
 		return false
 	}
-	first, last := d.hours.StartRange(t.Window, t.Minutes)
-	start := d.hours.Minute(a.Start)
-	return first <= start && start <= last
+	for _, other := range d.visits {
+		if other.PatientRef == a.PatientRef && other.Start.Before(a.End) && a.Start.Before(other.End) {
+			return true
+		}
+	}
+	return false
 }

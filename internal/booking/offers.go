@@ -3,6 +3,7 @@ package booking
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
 	"time"
 
@@ -51,13 +52,17 @@ func (s *Service) Offers(ctx context.Context, q OfferQuery) ([]Offer, error) {
 	if last < first || last-first >= MaxOfferDays {
 		return nil, problem.Field("last_date", "must be from date to %d days after it", MaxOfferDays-1)
 	}
+	terms, err := s.movingTerms(ctx, q)
+	if err != nil {
+		return nil, err
+	}
 	days, err := s.scratchDays(ctx, c, first, last, q.Moving)
 	if err != nil {
 		return nil, err
 	}
 	var byDay [][]Offer
 	for _, d := range days {
-		r, refused := d.request(e.over(Terms{}).wish(), now)
+		r, refused := d.request(e.over(terms).wish(), now)
 		if refused == nil {
 			byDay = append(byDay, d.offers(r, q.Limit))
 		}
@@ -67,6 +72,25 @@ func (s *Service) Offers(ctx context.Context, q OfferQuery) ([]Offer, error) {
 		return nil, err
 	}
 	return bestOffers(byDay, q.Limit), nil
+}
+
+// movingTerms returns what a move would keep of its visit, so that any offer can be taken.
+func (s *Service) movingTerms(ctx context.Context, q OfferQuery) (Terms, error) {
+	if q.Moving == "" {
+		return Terms{}, nil
+	}
+	unknown := problem.At(problem.Missing, "appointment_id", "this clinic has no such appointment; use the id that booking returned")
+	if clinicID, _ := ClinicOf(q.Moving); clinicID != q.Clinic {
+		return Terms{}, unknown
+	}
+	a, err := s.stored(ctx, q.Moving)
+	if errors.Is(err, ErrNoSuchAppointment) {
+		return Terms{}, unknown
+	}
+	if err != nil {
+		return Terms{}, err
+	}
+	return Terms{RoomType: a.RoomType, PatientRef: a.PatientRef}, nil
 }
 
 // scratchDays loads private copies of days, without lapsed holds or one appointment.
@@ -93,9 +117,14 @@ func (d *day) offerable(r schedule.Request) []int {
 }
 
 // offers asks the policy again and again, each time without the starts near those
-// already chosen. It narrows that gap only when nothing further off is left.
+// already chosen, and among those that cost no room if there are any. It narrows the
+// gap only when nothing further off is left.
 func (d *day) offers(r schedule.Request, limit int) []Offer {
 	feasible := d.offerable(r)
+	raises := make(map[int]bool, len(feasible))
+	for _, slot := range feasible {
+		raises[slot] = d.offer(r, slot).RaisesPeak
+	}
 	var chosen []int
 	var offers []Offer
 	for gap := len(feasible) / (limit + 1); gap >= 0 && len(offers) < limit; {
@@ -106,6 +135,9 @@ func (d *day) offers(r schedule.Request, limit int) []Offer {
 			gap = schedule.FloorDiv(gap-1, 2)
 			continue
 		}
+		if slices.ContainsFunc(apart, func(slot int) bool { return !raises[slot] }) {
+			apart = slices.DeleteFunc(apart, func(slot int) bool { return raises[slot] })
+		}
 		slot := d.planner.Choose(r, apart).Start / d.hours.Rules.SlotMinutes
 		chosen, offers = append(chosen, slot), append(offers, d.offer(r, slot))
 	}
@@ -114,10 +146,11 @@ func (d *day) offers(r schedule.Request, limit int) []Offer {
 
 func (d *day) offer(r schedule.Request, slot int) Offer {
 	load, start := d.planner.Day(), d.hours.SlotTime(slot)
-	peak := max(load.Peak(r.Type), load.PeakUnder(r.Type, slot, r.Minutes)+1)
+	before := load.Peak(r.Type)
+	peak := max(before, load.PeakUnder(r.Type, slot, r.Minutes)+1)
 	return Offer{
 		Date: d.Date, Start: start, End: start.Add(time.Duration(r.Minutes) * time.Minute),
-		RoomType: d.clinic.RoomTypes[r.Type], RaisesPeak: peak > load.Peak(r.Type), Peak: peak,
+		RoomType: d.clinic.RoomTypes[r.Type], RaisesPeak: peak > before, Peak: peak,
 	}
 }
 

@@ -9,101 +9,107 @@ import (
 )
 
 // refit carries a day's appointments over to the work's new settings, and returns
-// those that cannot be. Times never change. A visit that is over stays as it was.
+// those that cannot be. Times never change, and only what is still to come is judged.
 func (w *work) refit(d *day, old clinic.Settings) []Conflict {
-	var over, coming []*Appointment
-	for _, a := range d.sorted() {
-		if a.End.After(w.now) {
-			coming = append(coming, a)
-		} else {
-			over = append(over, a)
-		}
-	}
+	w.followRename(d, old)
 	var conflicts []Conflict
 	var carried []*Appointment
-	for _, a := range coming {
-		next := w.carry(*a, old)
-		if reason := d.misfit(a, &next, old); reason != "" {
-			conflicts = append(conflicts, a.conflict(reason))
-		} else {
-			carried = append(carried, &next)
+	for _, a := range d.sorted() {
+		next := *a
+		if !a.over(w.now) {
+			next.Start, next.TimeZone = a.Start.In(w.clinic.Zone), w.clinic.Settings.TimeZone
+			next.setTerms(a.terms(), w.clinic.Settings.TurnoverMinutes)
+			if reason := w.misfit(d, a, &next); reason != "" {
+				conflicts = append(conflicts, a.conflict(reason))
+				continue
+			}
 		}
+		carried = append(carried, &next)
 	}
-	for _, a := range over {
-		if next := w.carry(*a, old); next.RoomType != a.RoomType && len(coming) > 0 {
-			renamed := *a
-			renamed.RoomType = next.RoomType
-			w.put(EventEdited, a, renamed)
-		}
-	}
-	if conflicts = append(conflicts, d.overLimit(carried)...); len(conflicts) > 0 {
+	if conflicts = append(conflicts, w.overLimit(d, carried)...); len(conflicts) > 0 {
+		slices.SortStableFunc(conflicts, func(a, b Conflict) int { return a.Start.Compare(b.Start) })
 		return conflicts
 	}
 	for _, next := range carried {
-		if a := d.visits[next.ID]; next.RoomType != a.RoomType || next.RoomMinutes != a.RoomMinutes || next.TimeZone != a.TimeZone {
+		if a := d.visits[next.ID]; next.RoomMinutes != a.RoomMinutes || next.TimeZone != a.TimeZone {
 			w.put(EventEdited, a, *next)
 		}
 	}
 	return w.reseat(d)
 }
 
-// carry gives an appointment the new turnover and zone. When a clinic's only room type
-// is renamed, as when it first lists its rooms, the appointment follows.
-func (w *work) carry(a Appointment, old clinic.Settings) Appointment {
-	t := a.terms()
-	if len(old.RoomTypes) <= 1 && len(w.clinic.RoomTypes) == 1 {
-		t.RoomType = w.clinic.RoomTypes[0]
+// followRename takes a day's appointments along when a clinic's only room type is
+// renamed, as when it first lists its rooms. A day that is past stays as it was, and
+// so does one that still has visits under the new name, whose rooms could clash.
+func (w *work) followRename(d *day, old clinic.Settings) {
+	if len(old.RoomTypes) > 1 || len(w.clinic.RoomTypes) > 1 {
+		return
 	}
-	a.Start, a.TimeZone = a.Start.In(w.clinic.Zone), w.clinic.Settings.TimeZone
-	a.setTerms(t, w.clinic.Settings.TurnoverMinutes)
-	return a
+	from := clinic.DefaultRoomType
+	for name := range old.RoomTypes {
+		from = name
+	}
+	to, groups := w.clinic.RoomTypes[0], byRoomType(d.sorted())
+	if len(groups[to]) > 0 || d.Date < w.clinic.FirstDate(w.now) {
+		return
+	}
+	for _, a := range groups[from] {
+		renamed := *a
+		renamed.RoomType = to
+		w.put(EventEdited, a, renamed)
+	}
 }
 
 // misfit says why the new settings have no place for an appointment, whatever else is booked.
-func (d *day) misfit(a, next *Appointment, old clinic.Settings) string {
+func (w *work) misfit(d *day, a, next *Appointment) string {
 	_, before := a.Start.Zone()
 	_, after := next.Start.Zone()
 	v, known := d.visit(next)
 	switch {
 	case before != after:
-		return "its time was promised in " + old.TimeZone
+		return "its time was promised in " + a.TimeZone
 	case d.closed != nil:
 		return "the clinic would be closed"
 	case !known:
 		return "its room type " + a.RoomType + " would be gone"
-	case v.Start < 0 || v.Stay().End > d.hours.Rules.OpenMinutes:
+	case v.Start < 0 && w.now.Before(d.hours.Opens) || v.Stay().End > d.hours.Rules.OpenMinutes:
 		return limitWords[schedule.LimitHours]
-	case d.hours.Rules.InBreak(v.Start):
+	case !a.begun(w.now) && d.hours.Rules.InBreak(v.Start):
 		return limitWords[schedule.LimitBreak]
+	case a.begun(w.now) && w.roomGone(a):
+		return "it has begun in room " + a.Room + ", which would be gone"
 	}
 	return ""
 }
 
 // overLimit returns the appointments that take part in a broken limit on rooms, nurses
 // or starts. Starts are counted by instant, so that a coarser grid alone breaks nothing.
-func (d *day) overLimit(appointments []*Appointment) []Conflict {
-	if len(appointments) == 0 {
+func (w *work) overLimit(d *day, appointments []*Appointment) []Conflict {
+	if d.closed != nil {
 		return nil
 	}
 	rules := d.hours.Rules
-	maxStarts := rules.MaxStarts
-	rules.MaxStarts = schedule.Unlimited
-	load, visits, starts := schedule.NewDay(rules), make([]schedule.Visit, len(appointments)), map[int]int{}
-	for i, a := range appointments {
-		visits[i], _ = d.visit(a)
-		load.Add(visits[i])
-		starts[visits[i].Start]++
+	load, starts := schedule.NewDay(rules), map[int]int{}
+	for _, a := range appointments { // one that is over may still have its room
+		if v, known := d.visit(a); known {
+			load.Add(v)
+			starts[v.Start]++
+		}
 	}
 	var conflicts []Conflict
-	for i, v := range visits {
+	for _, a := range appointments {
+		if a.over(w.now) {
+			continue
+		}
+		v, _ := d.visit(a)
 		load.Remove(v)
-		limit := load.Check(v)
+		limit := load.CheckStay(v, d.hours.Minute(w.now))
 		load.Add(v)
-		if maxStarts != schedule.Unlimited && starts[v.Start] > maxStarts {
+		if !a.begun(w.now) && rules.MaxStarts != schedule.Unlimited && starts[v.Start] > rules.MaxStarts {
 			limit = schedule.LimitStarts
 		}
 		if limit != schedule.NoLimit {
-			conflicts = append(conflicts, appointments[i].conflict(limitWords[limit]))
+			conflicts = append(conflicts, a.conflict(limitWords[limit]))
 		}
 	}
 	return conflicts
@@ -114,30 +120,19 @@ func (w *work) reseat(d *day) []Conflict {
 	if !d.Rematched {
 		return nil
 	}
-	present := slices.DeleteFunc(d.sorted(), func(a *Appointment) bool {
-		gone := !slices.Contains(w.clinic.RoomTypes, a.RoomType) || w.roomGone(a)
-		return !a.RoomUntil().After(w.now) || gone && !a.End.After(w.now)
-	})
 	var conflicts []Conflict
-	groups := byRoomType(present)
+	groups := byRoomType(slices.DeleteFunc(d.sorted(), func(a *Appointment) bool { return !a.RoomUntil().After(w.now) }))
 	for _, roomType := range slices.Sorted(maps.Keys(groups)) {
-		group := groups[roomType]
+		group := slices.DeleteFunc(groups[roomType], func(a *Appointment) bool { return a.Room == "" })
 		rooms, ok := w.seat(group, false)
+		w.setRooms(group, rooms)
 		for _, a := range group {
-			if a.End.After(w.now) && (!ok || a.begun(w.now) && w.roomGone(a)) {
+			if !ok && !a.over(w.now) {
 				conflicts = append(conflicts, a.conflict("no room could be found without moving a visit that has begun"))
 			}
 		}
-		if ok {
-			w.setRooms(group, rooms)
-		}
 	}
 	return conflicts
-}
-
-func (w *work) roomGone(a *Appointment) bool {
-	listed := w.clinic.Rooms(a.RoomType)
-	return listed != nil && !slices.Contains(listed, a.Room)
 }
 
 func (a *Appointment) conflict(reason string) Conflict {

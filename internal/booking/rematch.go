@@ -85,11 +85,14 @@ func (w *work) rematch(d *day, method string, known *Summary) (*Rematch, error) 
 			return nil, err
 		}
 		w.setRooms(group, rooms)
+		used := map[string]bool{}
 		for i, a := range group {
-			r.Assignments = append(r.Assignments, Assignment{AppointmentID: a.ID, RoomType: roomType, Room: rooms[i]})
+			if rooms[i] != "" {
+				used[rooms[i]] = true
+				r.Assignments = append(r.Assignments, Assignment{AppointmentID: a.ID, RoomType: roomType, Room: rooms[i]})
+			}
 		}
-		slices.Sort(rooms)
-		r.Peak, r.RoomsUsed = r.Peak+peakOf(group), r.RoomsUsed+len(slices.Compact(rooms))
+		r.Peak, r.RoomsUsed = r.Peak+peakOf(group), r.RoomsUsed+len(used)
 	}
 	if !d.Rematched || len(w.events) > mark {
 		w.record(EventDayRematched, Snapshot{}, Snapshot{Date: d.Date})

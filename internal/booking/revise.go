@@ -14,8 +14,10 @@ type revision struct {
 	next       Series
 	from       clinic.Date
 	edit       edit
+	newRule    bool
 	added      []clinic.Date
 	skipClosed bool
+	usual      *Appointment // the latest visit that stays as it is, if any
 }
 
 func (s *Service) revise(ctx context.Context, call Call, c *clinic.Clinic, old *SeriesVisits, target Target, from clinic.Date, f SeriesFields) (Result, error) {
@@ -28,6 +30,15 @@ func (s *Service) revise(ctx context.Context, call Call, c *clinic.Clinic, old *
 	}
 	r := revision{next: old.Series, from: from, edit: e, skipClosed: f.SkipClosed}
 	r.next.Terms = e.over(old.Terms)
+	standing := map[clinic.Date]bool{} // by occurrence
+	for _, a := range old.Appointments {
+		if !a.Status.Active() {
+			continue
+		}
+		if standing[a.Occurrence] = true; a.Date < from || a.begun(s.Now()) {
+			r.usual = a
+		}
+	}
 	if old.Version == 0 || f.RoomType != nil {
 		if _, err := c.RoomType(r.next.RoomType); err != nil {
 			return Result{}, err
@@ -37,6 +48,8 @@ func (s *Service) revise(ctx context.Context, call Call, c *clinic.Clinic, old *
 		if err := s.newRule(c, &r, f); err != nil {
 			return Result{}, err
 		}
+		// A visit outlives its date in the rule if it had begun, or was moved earlier.
+		r.added = slices.DeleteFunc(r.added, func(d clinic.Date) bool { return standing[d] })
 	}
 	return s.submitSeries(ctx, call, c, old, target, from, r.added, func(w *work, visits []*Appointment) (EventType, Series, error) {
 		next, err := w.applyRevision(r, visits)
@@ -64,7 +77,7 @@ func (s *Service) newRule(c *clinic.Clinic, r *revision, f SeriesFields) error {
 	}
 	dates = dates[len(datesBefore(dates, r.from)):]
 	r.added = slices.DeleteFunc(slices.Clone(dates), func(d clinic.Date) bool { return slices.Contains(r.next.Dates, d) })
-	r.next.FirstDate, r.next.Rule = first, rule
+	r.newRule, r.next.FirstDate, r.next.Rule = true, first, rule
 	r.next.Dates = slices.Concat(datesBefore(r.next.Dates, r.from), dates)
 	r.next.Skipped = slices.DeleteFunc(slices.Clone(r.next.Skipped), func(d clinic.Date) bool { return !slices.Contains(r.next.Dates, d) })
 	return nil
@@ -79,30 +92,17 @@ type stop struct {
 
 func (w *work) applyRevision(r revision, visits []*Appointment) (Series, error) {
 	next := r.next
-	next.Skipped = slices.Clone(next.Skipped)
 	if len(w.clinic.RoomTypes) == 1 {
 		next.RoomType = w.clinic.RoomTypes[0] // it may have been renamed since
 	}
-	var stops []stop
-	for _, a := range visits {
-		if slices.Contains(next.Dates, a.Occurrence) || a.Occurrence < r.from {
-			stops = append(stops, stop{a.Date, r.edit.over(a.terms()), a})
-		} else {
-			w.cancel(a)
-		}
+	stops, skipped := w.stops(r, next, visits)
+	if next.Version == 0 && len(stops) == 0 {
+		return next, problem.At(problem.ClosedDay, "rrule", "the clinic is closed on every date that it gives; change the rule")
 	}
-	for _, date := range r.added {
-		if w.day(date).closed != nil && r.skipClosed {
-			next.Skipped = append(next.Skipped, date)
-		} else {
-			stops = append(stops, stop{date: date, terms: next.Terms})
-		}
-	}
-	slices.Sort(next.Skipped)
-	slices.SortStableFunc(stops, func(a, b stop) int { return int(a.date - b.date) })
+	next.Skipped = slices.Sorted(slices.Values(slices.Concat(next.Skipped, skipped)))
 	var failures []Failure
 	var errs []error
-	for i, slot := range w.sharedStarts(stops) {
+	for i, slot := range w.sharedStarts(stops, r.usual) {
 		var err error
 		if st := stops[i]; st.visit == nil {
 			_, err = w.book(Appointment{Date: st.date, SeriesID: next.ID, Occurrence: st.date}, st.terms, slot)
@@ -115,6 +115,30 @@ func (w *work) applyRevision(r revision, visits []*Appointment) (Series, error) 
 		}
 	}
 	return next, seriesRefusal(failures, errs, len(stops))
+}
+
+// stops cancels the visits that a new rule drops. It returns what is left to place, in
+// date order, and the closed dates that the caller chose to leave out.
+func (w *work) stops(r revision, next Series, visits []*Appointment) (stops []stop, skipped []clinic.Date) {
+	for _, a := range visits {
+		if r.newRule && a.Occurrence >= r.from && !slices.Contains(next.Dates, a.Occurrence) {
+			w.cancel(a)
+		} else {
+			stops = append(stops, stop{a.Date, r.edit.over(a.terms()), a})
+		}
+	}
+	for _, date := range r.added {
+		_, err := w.day(date).request(next.wish(), w.now)
+		switch code := problem.CodeOf(err); {
+		case code == problem.ClosedDay && r.skipClosed:
+			skipped = append(skipped, date)
+		case code == problem.InThePast && r.edit.Date == nil: // like the rule's earlier dates
+		default:
+			stops = append(stops, stop{date: date, terms: next.Terms})
+		}
+	}
+	slices.SortStableFunc(stops, func(a, b stop) int { return int(a.date - b.date) })
+	return stops, skipped
 }
 
 // seriesRefusal names every date that failed. Terms that suit no date at all are

@@ -13,7 +13,7 @@ import (
 // rematched it also finds a room, changing those of as few others as it can.
 func (w *work) putSeated(kind EventType, before *Appointment, after Appointment) (*Appointment, error) {
 	d := w.day(after.Date)
-	if !d.Rematched || before != nil && (before.Date != after.Date || before.RoomType != after.RoomType) {
+	if !d.Rematched || before != nil && !w.mayKeepRoom(before, &after) {
 		after.Room = ""
 	}
 	if !d.Rematched {
@@ -22,12 +22,24 @@ func (w *work) putSeated(kind EventType, before *Appointment, after Appointment)
 	group := slices.DeleteFunc(d.sorted(), func(a *Appointment) bool { return a.ID == after.ID || a.RoomType != after.RoomType })
 	// Listed last, it is the one that gives way if its old room is now taken.
 	rooms, ok := w.seat(append(group, &after), false)
-	if !ok {
+	after.Room = rooms[len(group)]
+	if !ok || !after.over(w.now) && w.roomGone(&after) {
 		return nil, problem.New(problem.DayFull, "%s has no room for it without moving a visit that has begun; choose another time", d.Date)
 	}
 	w.setRooms(group, rooms)
-	after.Room = rooms[len(group)]
 	return w.put(kind, before, after), nil
+}
+
+// mayKeepRoom is false too for a visit moved to this very instant, which would
+// otherwise count as having begun in its old room.
+func (w *work) mayKeepRoom(before, after *Appointment) bool {
+	return before.Date == after.Date && before.RoomType == after.RoomType && (before.Start.Equal(after.Start) || !after.begun(w.now))
+}
+
+// roomGone reports whether the settings no longer list the appointment's room.
+func (w *work) roomGone(a *Appointment) bool {
+	listed := w.clinic.Rooms(a.RoomType)
+	return a.Room != "" && listed != nil && !slices.Contains(listed, a.Room)
 }
 
 func (w *work) setRooms(appointments []*Appointment, rooms []string) {
@@ -43,14 +55,48 @@ func (w *work) setRooms(appointments []*Appointment, rooms []string) {
 // seat returns a room for each appointment of one type, keeping present rooms where it
 // can and always for visits that have begun. If tight, it uses only as many rooms as
 // the peak; otherwise it would rather use a listed spare room than change anyone's.
+//
+// Rooms may have been removed during the day. A visit that had one keeps it, and
+// visits that ended with none stay so if too few rooms are left for them.
 func (w *work) seat(group []*Appointment, tight bool) ([]string, bool) {
+	settled := func(a *Appointment) bool { return a.begun(w.now) && w.roomGone(a) }
+	rooms, ok := w.seatExcept(group, tight, settled)
+	if missed := func(a *Appointment) bool { return a.over(w.now) && a.Room == "" }; !ok && slices.ContainsFunc(group, missed) {
+		return w.seatExcept(group, tight, func(a *Appointment) bool { return settled(a) || missed(a) })
+	}
+	return rooms, ok
+}
+
+// seatExcept leaves some of the group as they are, and all of it if it fails.
+func (w *work) seatExcept(group []*Appointment, tight bool, leave func(*Appointment) bool) ([]string, bool) {
+	rooms := make([]string, len(group))
+	var rest []*Appointment
+	var places []int
+	for i, a := range group {
+		if rooms[i] = a.Room; !leave(a) {
+			rest, places = append(rest, a), append(places, i)
+		}
+	}
+	if len(rest) == 0 {
+		return rooms, true
+	}
+	found, ok := w.seatAll(rest, tight)
+	for i, room := range found {
+		rooms[places[i]] = room
+	}
+	return rooms, ok
+}
+
+func (w *work) seatAll(group []*Appointment, tight bool) ([]string, bool) {
 	listed, peak := w.clinic.Rooms(group[0].RoomType), peakOf(group)
 	pool, fixed := w.roomsInUse(group, listed)
 	size := max(len(listed), len(pool), peak)
 	if tight {
 		size = max(fixed, peak)
 	}
-	pool = fillPool(pool, listed, size)
+	if pool = fillPool(pool, listed, size); len(pool) < peak {
+		return nil, false
+	}
 	index := make(map[string]int, len(pool))
 	for i, room := range pool {
 		index[room] = i

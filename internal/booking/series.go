@@ -3,7 +3,6 @@ package booking
 import (
 	"context"
 	"errors"
-	"reflect"
 	"slices"
 
 	"github.com/lowpeak/lowpeak/internal/clinic"
@@ -70,7 +69,7 @@ func (s *Service) BookSeries(ctx context.Context, call Call, clinicID string, f 
 		if err := problem.First(badField, badDate); err != nil {
 			return Result{}, err
 		}
-		if first < c.Today(s.Now()) {
+		if first < c.FirstDate(s.Now()) {
 			return Result{}, problem.At(problem.InThePast, "date", "%s has passed; start the series today or later", first)
 		}
 		empty := &SeriesVisits{Series: Series{ID: newID(clinicID), Clinic: clinicID}}
@@ -116,10 +115,7 @@ func (s *Service) onSeries(ctx context.Context, call Call, target Target, fromTe
 		if err != nil {
 			return Result{}, err
 		}
-		from := c.Today(s.Now())
-		if i := slices.IndexFunc(old.Appointments, func(a *Appointment) bool { return !a.begun(s.Now()) }); i >= 0 {
-			from = min(from, old.Appointments[i].Date) // last night's hours may still be running
-		}
+		from := c.FirstDate(s.Now())
 		if fromText != "" {
 			asked, err := c.ResolveDate("from", fromText, s.Now())
 			if err != nil {
@@ -160,7 +156,7 @@ func (s *Service) submitSeries(ctx context.Context, call Call, c *clinic.Clinic,
 		if err != nil {
 			return Result{}, err
 		}
-		if len(w.events) > mark || !reflect.DeepEqual(next, old.Series) {
+		if len(w.events) > mark || !sameJSON(&next, &old.Series) {
 			next.Version++
 			before := Snapshot{Series: &old.Series}
 			if old.Version == 0 {

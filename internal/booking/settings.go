@@ -111,7 +111,7 @@ func (w *work) adopt(old StoredClinic) (*SavedClinic, error) {
 	}
 }
 
-func sameJSON(a, b *clinic.Settings) bool {
+func sameJSON[T any](a, b *T) bool {
 	textA, errA := json.Marshal(a)
 	textB, errB := json.Marshal(b)
 	return errA == nil && errB == nil && bytes.Equal(textA, textB)

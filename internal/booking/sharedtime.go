@@ -10,17 +10,18 @@ import (
 
 // sharedStarts returns a preferred slot for each stop, or anyStart. It gives as many
 // stops as it can one time of day, using only starts that cost their day no more
-// rooms than its best start would.
-func (w *work) sharedStarts(stops []stop) []int {
+// rooms than its best start would. It leans to the time of the usual visit, if any.
+func (w *work) sharedStarts(stops []stop, usual *Appointment) []int {
 	slots := slices.Repeat([]int{anyStart}, len(stops))
 	options := make([]startOptions, len(stops))
-	settled := map[clinic.Clock]int{} // the times of visits that stay as they are
+	settled := map[clinic.Clock]int{} // the times of visits that keep their start
+	if usual != nil {
+		settled[clinic.ClockOf(usual.Start)]++
+	}
 	for i, st := range stops {
-		if st.visit != nil && st.visit.Minutes() == st.terms.Minutes && w.day(st.date).within(st.visit, st.terms) &&
-			st.visit.RoomType == st.terms.RoomType {
+		var stays bool
+		if options[i], stays = w.optionsOf(st); stays {
 			settled[clinic.ClockOf(st.visit.Start)]++
-		} else {
-			options[i] = w.cheapestStarts(st)
 		}
 	}
 	for {
@@ -42,16 +43,23 @@ type startOptions struct {
 	slots   map[clinic.Clock]int
 }
 
-func (w *work) cheapestStarts(st stop) startOptions {
+// optionsOf returns none for a visit that can keep its start.
+func (w *work) optionsOf(st stop) (o startOptions, stays bool) {
 	d := w.day(st.date)
-	r, err := d.request(st.terms.wish(), w.now)
-	if err != nil {
-		return startOptions{}
-	}
 	if st.visit != nil {
 		d.remove(st.visit)
 		defer d.add(st.visit)
+		if trial := *st.visit; w.stay(d, &trial, st.terms) == nil {
+			return o, true
+		}
 	}
+	if r, err := d.request(st.terms.wish(), w.now); err == nil {
+		o = d.cheapestStarts(r)
+	}
+	return o, false
+}
+
+func (d *day) cheapestStarts(r schedule.Request) startOptions {
 	o, lowest := startOptions{request: r, slots: map[clinic.Clock]int{}}, math.MaxInt
 	for _, slot := range d.offerable(r) {
 		offer := d.offer(r, slot)

@@ -146,6 +146,16 @@ func (c *Clinic) ResolveDate(field, text string, now time.Time) (Date, error) {
 	return ParseDate(field, text)
 }
 
+// FirstDate is the earliest date that can be booked: today, or yesterday while its
+// overnight hours last.
+func (c *Clinic) FirstDate(now time.Time) Date {
+	today := c.Today(now)
+	if d, closed := c.Day(today - 1); closed == nil && now.Before(d.Time(d.Rules.OpenMinutes)) {
+		return today - 1
+	}
+	return today
+}
+
 // LastDate is the furthest date that can be booked.
 func (c *Clinic) LastDate(now time.Time) Date {
 	return DateOf(c.Today(now).UTC().AddDate(MaxYearsAhead, 0, 0))

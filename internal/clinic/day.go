@@ -34,7 +34,7 @@ func (c *Clinic) Day(date Date) (*Day, error) {
 		reopens, _ := instant(c.Zone, date+1, next.open)
 		d.Rules.OpenMinutes = min(d.Rules.OpenMinutes, d.Minute(reopens)-s.TurnoverMinutes)
 	}
-	if d.Rules.OpenMinutes <= 0 {
+	if d.Rules.OpenMinutes <= 0 || closes.Year() > 9999 { // RFC 3339 cannot write a later year
 		return nil, closed(date)
 	}
 	if s.MaxStartsPerSlot != nil {
@@ -48,7 +48,7 @@ func (c *Clinic) Day(date Date) (*Day, error) {
 		for m := range clocks {
 			clocks[m] = ClockOf(d.Time(m))
 		}
-		d.Rules.Breaks, d.Rules.Nurses = breakSpans(o.breaks, clocks), c.nurses(date.Weekday(), clocks)
+		d.Rules.Breaks, d.Rules.Nurses = breakSpans(o.breaks, clocks), d.nurses(clocks)
 	}
 	return d, nil
 }

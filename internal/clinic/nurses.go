@@ -45,18 +45,15 @@ func (c *Clinic) readNurses() error {
 }
 
 // nurses returns the staffing of a day whose open minutes show these times.
-func (c *Clinic) nurses(weekday time.Weekday, clocks []Clock) *schedule.Nurses {
-	n := c.Settings.Nurses
+func (d *Day) nurses(clocks []Clock) *schedule.Nurses {
+	n := d.Clinic.Settings.Nurses
 	if n == nil {
 		return nil
 	}
 	onDuty := make([]int, len(clocks))
-	for _, s := range c.shifts {
-		if len(s.days) > 0 && !slices.Contains(s.days, weekday) {
-			continue
-		}
+	for _, s := range d.Clinic.shifts {
 		for m, clock := range clocks {
-			if s.contains(clock) {
+			if s.contains(clock) && (len(s.days) == 0 || slices.Contains(s.days, d.shiftDate(s, m).Weekday())) {
 				onDuty[m] += s.count
 			}
 		}
@@ -64,4 +61,17 @@ func (c *Clinic) nurses(weekday time.Weekday, clocks []Clock) *schedule.Nurses {
 	return &schedule.Nurses{
 		OnDuty: onDuty, Watch: n.PatientsPerNurse, SetupMinutes: n.SetupMinutes, TakedownMinutes: n.TakedownMinutes,
 	}
+}
+
+// shiftDate is the date to which a shift that covers the minute belongs. One that
+// runs through midnight belongs to the date on which it begins, as hours do.
+func (d *Day) shiftDate(s shift, minute int) Date {
+	if s.from < s.to {
+		return d.Date
+	}
+	t := d.Time(minute)
+	if ClockOf(t) < s.from {
+		return DateOf(t) - 1
+	}
+	return DateOf(t)
 }

@@ -1,7 +1,9 @@
 package clinic
 
 import (
+	"regexp"
 	"strings"
+	"time"
 
 	"github.com/teambition/rrule-go"
 
@@ -17,6 +19,8 @@ const (
 	ruleShiftYears = 7600
 )
 
+var untilInUTC = regexp.MustCompile(`UNTIL=[0-9T]+Z`)
+
 // Recur returns the dates that an RFC 5545 rule gives from first on. First itself is
 // among them only if the rule matches it. The rule must end, within limit dates.
 func (c *Clinic) Recur(rule string, first Date, limit int) ([]Date, error) {
@@ -27,7 +31,7 @@ func (c *Clinic) Recur(rule string, first Date, limit int) ([]Date, error) {
 	// The rule runs on bare dates, so that no clock change can shift or skip one.
 	option.Dtstart = first.UTC().AddDate(ruleShiftYears, 0, 0)
 	if !option.Until.IsZero() {
-		option.Until = DateOf(option.Until.In(c.Zone)).UTC().AddDate(ruleShiftYears, 0, 0)
+		option.Until = DateOf(option.Until).UTC().AddDate(ruleShiftYears, 0, 0)
 	}
 	recurrence, err := rrule.NewRRule(*option)
 	if err != nil {
@@ -71,7 +75,8 @@ func (c *Clinic) parseRule(rule string) (*rrule.ROption, error) {
 	if err := problem.CheckLine("rrule", rule, maxRuleChars); err != nil {
 		return nil, err
 	}
-	o, err := rrule.StrToROptionInLocation(rule, c.Zone)
+	// A local UNTIL is read as if in UTC, as the clinic's clocks may skip that midnight.
+	o, err := rrule.StrToROptionInLocation(rule, time.UTC)
 	switch {
 	case err != nil:
 		return nil, problem.Field("rrule", "%v; write an RFC 5545 rule, %s", err, example)
@@ -81,6 +86,9 @@ func (c *Clinic) parseRule(rule string) (*rrule.ROption, error) {
 		return nil, problem.Field("rrule", "needs an end: a COUNT above 0 or an UNTIL, and not both")
 	case o.Interval > maxRuleInterval || o.Interval < 1 && strings.Contains(rule, "INTERVAL"):
 		return nil, problem.Field("rrule", "INTERVAL must be from 1 to %d", maxRuleInterval)
+	}
+	if untilInUTC.MatchString(rule) {
+		o.Until = o.Until.In(c.Zone)
 	}
 	return o, nil
 }

@@ -40,7 +40,16 @@ type Wish struct {
 // StartRange returns the first and last minute at which a visit may start within
 // the window and the hours. The first exceeds the last when there is none.
 func (d *Day) StartRange(w Window, minutes int) (first, last int) {
-	last = d.Rules.OpenMinutes - minutes
+	return d.narrow(0, d.Rules.OpenMinutes-minutes, w, minutes)
+}
+
+// Suits reports whether a visit lies within the window, whatever the hours.
+func (d *Day) Suits(w Window, start time.Time, minutes int) bool {
+	first, last := d.narrow(d.Minute(start), d.Minute(start), w, minutes)
+	return first <= last
+}
+
+func (d *Day) narrow(first, last int, w Window, minutes int) (int, int) {
 	if w.EarliestStart != nil {
 		m, _ := d.minuteAt(*w.EarliestStart)
 		first = max(first, m)

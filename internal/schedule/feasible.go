@@ -58,12 +58,30 @@ func (d *Day) Check(v Visit) Limit {
 		return LimitBreak
 	case d.PatientBusy(v):
 		return LimitPatient
-	case !d.roomFree(v):
+	case !d.roomFree(v, v.Start):
 		return LimitRooms
 	case !d.startAllowed(v):
 		return LimitStarts
 	case !d.nursesAllow(v):
 		return LimitNurses
+	}
+	return NoLimit
+}
+
+// CheckStay is Check for a visit that already has its start. It looks only at the
+// minutes from one on, and not at the rules on starting or at the patient.
+func (d *Day) CheckStay(v Visit, from int) Limit {
+	from = max(from, v.Start)
+	switch {
+	case from < 0 || v.Stay().End > d.rules.OpenMinutes:
+		return LimitHours
+	case !d.roomFree(v, from):
+		return LimitRooms
+	}
+	for m := from; m < min(v.Stay().End, len(d.nursesSpare)); m++ {
+		if d.nursesSpare[m] < d.rules.Nurses.cost(v.Minutes, m-v.Start) {
+			return LimitNurses
+		}
 	}
 	return NoLimit
 }
@@ -90,9 +108,9 @@ func (d *Day) PatientBusy(v Visit) bool {
 	return false
 }
 
-func (d *Day) roomFree(v Visit) bool {
+func (d *Day) roomFree(v Visit, from int) bool {
 	rooms, load := d.rules.Rooms[v.Type], d.types[v.Type].byMinute
-	for m := v.Start; rooms != Unlimited && m < min(v.Occupancy().End, len(load)); m++ {
+	for m := from; rooms != Unlimited && m < min(v.Occupancy().End, len(load)); m++ {
 		if int(load[m]) >= rooms {
 			return false
 		}
