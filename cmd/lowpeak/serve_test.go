@@ -72,7 +72,7 @@ func TestServeKeepsItsDataThroughKillAndStop(t *testing.T) {
 	}
 	first := p.Once("key").Book(strings.Trim(p.await(t, " -d "), "'"))
 	expect(t, 1, "in use", "serve", "--addr", "127.0.0.1:0", "--data-dir", dir)
-	expect(t, 1, "--addr", "serve", "--addr", strings.TrimPrefix(p.URL, "http://"), "--data-dir", pgtest.Dir(t))
+	expect(t, 1, "--addr", "serve", "--addr", strings.TrimPrefix(p.URL, "http://"), "--database-url", pgtest.URL(t))
 
 	if err := p.cmd.Process.Kill(); err != nil {
 		t.Fatal(err)

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"net"
 	"net/http"
 	"sync"
 	"time"
@@ -63,26 +64,27 @@ func Start(ctx context.Context, config Config) (_ *App, err error) {
 			err = errors.Join(err, a.Stop())
 		}
 	}()
-	// First, so that a port in use is reported before a database is made.
-	l, err := listen(config)
+	at, err := newEndpoint(config)
 	if err != nil {
 		return nil, err
 	}
-	a.URL = l.url
-	a.onStop(func() { _ = l.Close() }) // already closed if it was served
 	if err := a.openStore(ctx, config); err != nil {
 		return nil, err
 	}
-	a.Gate, err = access.NewGate(ctx, access.Config{Store: a.Store, Supplied: config.Key, Loopback: l.loopback, Rate: config.Rate})
+	a.Gate, err = access.NewGate(ctx, access.Config{Store: a.Store, Supplied: config.Key, Loopback: at.loopback(), Rate: config.Rate})
 	if err != nil {
 		return nil, err
 	}
-	if !l.loopback && !a.Gate.HasKeys() {
+	if !at.loopback() && !a.Gate.HasKeys() {
 		return nil, fmt.Errorf("%s can be reached from other machines, and no key exists yet; make one with "+
 			"`lowpeak keys create --role admin`, or supply one in LOWPEAK_API_KEY, or listen on 127.0.0.1", config.Addr)
 	}
 	handler, err := a.assemble(ctx, config)
 	if err != nil {
+		return nil, err
+	}
+	var l net.Listener
+	if l, a.URL, err = at.listen(); err != nil {
 		return nil, err
 	}
 	a.sweep(config.Log)
@@ -153,7 +155,7 @@ func (a *App) sweep(log *slog.Logger) {
 	a.onStop(func() { cancel(); sweeper.Wait() })
 }
 
-func (a *App) serve(l *listener, handler http.Handler, log *slog.Logger) {
+func (a *App) serve(l net.Listener, handler http.Handler, log *slog.Logger) {
 	web := &http.Server{
 		Handler: handler, ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelWarn), MaxHeaderBytes: server.MaxHeaderBytes,
 		ReadHeaderTimeout: server.HeaderTimeout, ReadTimeout: server.ReadTimeout,

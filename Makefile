@@ -1,0 +1,46 @@
+VERSION   ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
+BUILD     := CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.release=$(VERSION)'
+
+.PHONY: help run build test lint generate verify dist clean
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "  %-9s %s\n", $$1, $$2}' Makefile
+
+run: ## Serve, on the embedded database
+	go run ./cmd/lowpeak serve
+
+build: ## Build bin/lowpeak
+	$(BUILD) -o bin/lowpeak ./cmd/lowpeak
+
+test: ## Run every test
+	go test ./...
+
+bin/golangci-lint: tools/go.mod
+	go build -C tools -o ../$@ github.com/golangci/golangci-lint/v2/cmd/golangci-lint
+
+lint: bin/golangci-lint ## Run golangci-lint and go vet, on the tests too
+	bin/golangci-lint run ./...
+	go vet ./...
+
+generate: ## Generate api/ from openapi.yaml
+	go generate ./api
+
+verify: ## Fail if api/ has drifted from openapi.yaml, or go.mod is untidy
+	@before=$$(cksum < api/api.gen.go) && go generate ./api && [ "$$before" = "$$(cksum < api/api.gen.go)" ] || \
+		{ echo 'api/api.gen.go did not match openapi.yaml; commit the result of `make generate`'; exit 1; }
+	go mod tidy -diff
+
+dist: ## Build release archives in dist/
+	rm -rf dist
+	@set -e; for platform in $(PLATFORMS); do \
+		export GOOS=$${platform%/*} GOARCH=$${platform#*/}; name=lowpeak-$(VERSION)-$$GOOS-$$GOARCH; \
+		$(BUILD) -o dist/$$name/lowpeak ./cmd/lowpeak; \
+		cp -R README.md openapi.yaml docs deploy dist/$$name; \
+		find dist/$$name -name '*.go' -delete; \
+		tar -C dist -czf dist/$$name.tar.gz $$name; rm -r dist/$$name; echo dist/$$name.tar.gz; \
+	done
+	cd dist && shasum -a 256 *.tar.gz > SHA256SUMS
+
+clean: ## Remove bin/ and dist/
+	rm -rf bin dist
