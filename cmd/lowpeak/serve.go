@@ -28,6 +28,9 @@ func runServe(ctx context.Context, args []string, stdout, stderr io.Writer) erro
 	}
 	fmt.Fprintf(stdout, "lowpeak is serving at %[1]s\n\nBook a first visit:\n\n"+
 		`  curl %[1]s/appointments%[2]s -d '{"date": "tomorrow", "duration_minutes": 120}'`+"\n\n", running.URL, keyHeader)
+	if config.Demo {
+		fmt.Fprintf(stdout, "See two weeks of synthetic visits at\n\n  %s/?clinic=%s&date=%s\n\n", running.URL, running.Demo.ID, running.Demo.First)
+	}
 	config.Log.Info("serving", "url", running.URL, "version", config.Version, "keys", running.Gate.HasKeys())
 	select {
 	case <-ctx.Done():
@@ -42,6 +45,8 @@ func serveConfig(args []string, stdout, stderr io.Writer) (config app.Config, er
 	f := newFlags("serve", "[flags]", stdout)
 	f.text(&config.Addr, "addr", "LOWPEAK_ADDR", "listen on `HOST:PORT`; beyond loopback, a key must exist")
 	db := databaseFlags(f)
+	f.BoolVar(&config.Demo, "demo", false, "fill a separate, synthetic clinic with two weeks of visits")
+	f.env("demo", "LOWPEAK_DEMO")
 	f.text(&config.TLSCert, "tls-cert", "LOWPEAK_TLS_CERT", "serve HTTPS with the certificates in this PEM `FILE`")
 	f.text(&config.TLSKey, "tls-key", "LOWPEAK_TLS_KEY", "the certificate's private key, a PEM `FILE`")
 	f.list(&config.Origins, "cors-origin", "let pages at this `ORIGIN` call the API; may be repeated")

@@ -15,10 +15,12 @@ import (
 	"github.com/lowpeak/lowpeak/internal/access"
 	"github.com/lowpeak/lowpeak/internal/booking"
 	"github.com/lowpeak/lowpeak/internal/clinic"
+	"github.com/lowpeak/lowpeak/internal/demo"
 	"github.com/lowpeak/lowpeak/internal/localdb"
 	"github.com/lowpeak/lowpeak/internal/metrics"
 	"github.com/lowpeak/lowpeak/internal/postgres"
 	"github.com/lowpeak/lowpeak/internal/server"
+	"github.com/lowpeak/lowpeak/internal/web"
 )
 
 const (
@@ -38,6 +40,7 @@ type Config struct {
 	Key         string   // see access.Config.Supplied
 	Rate        int      // see access.Config.Rate
 	Zone        string   // of the clinic main when it is first made; empty for the host's
+	Demo        bool     // fill a synthetic clinic
 	Version     string
 	Now         func() time.Time
 	Log         *slog.Logger
@@ -50,6 +53,7 @@ type App struct {
 	Service *booking.Service
 	Store   *postgres.Store
 	Gate    *access.Gate
+	Demo    demo.Clinic // zero without Config.Demo
 	// Failed yields the error if the service stops listening of its own accord.
 	Failed <-chan error
 
@@ -127,12 +131,23 @@ func (a *App) assemble(ctx context.Context, config Config) (http.Handler, error)
 	a.Service = booking.New(booking.Config{Store: a.Store, Now: config.Now, Observer: counts})
 	a.onStop(a.Service.Close)
 	counts.Watch(a.Service)
-	if _, err := a.Service.EnsureClinic(ctx, clinic.DefaultID, clinic.Starter(cmp.Or(config.Zone, hostZone()))); err != nil {
+	zone := cmp.Or(config.Zone, hostZone())
+	if _, err := a.Service.EnsureClinic(ctx, clinic.DefaultID, clinic.Starter(zone)); err != nil {
 		return nil, fmt.Errorf("create the clinic %s: %w", clinic.DefaultID, err)
 	}
-	return server.New(server.Config{
+	router, err := server.New(server.Config{
 		Service: a.Service, Gate: a.Gate, Metrics: counts, Log: config.Log, Ping: a.Store.Ping, Origins: config.Origins,
 	})
+	if err != nil {
+		return nil, err
+	}
+	web.Mount(router, web.Config{Service: a.Service, Gate: a.Gate, Log: config.Log})
+	if config.Demo {
+		if a.Demo, err = demo.Fill(ctx, a.Service, zone); err != nil {
+			return nil, fmt.Errorf("fill the demo clinic: %w", err)
+		}
+	}
+	return router, nil
 }
 
 func (a *App) sweep(log *slog.Logger) {
@@ -156,7 +171,7 @@ func (a *App) sweep(log *slog.Logger) {
 }
 
 func (a *App) serve(l net.Listener, handler http.Handler, log *slog.Logger) {
-	web := &http.Server{
+	httpServer := &http.Server{
 		Handler: handler, ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelWarn), MaxHeaderBytes: server.MaxHeaderBytes,
 		ReadHeaderTimeout: server.HeaderTimeout, ReadTimeout: server.ReadTimeout,
 		WriteTimeout: server.WriteTimeout, IdleTimeout: server.IdleTimeout,
@@ -164,16 +179,16 @@ func (a *App) serve(l net.Listener, handler http.Handler, log *slog.Logger) {
 	failed := make(chan error, 1)
 	a.Failed = failed
 	go func() {
-		if err := web.Serve(l); !errors.Is(err, http.ErrServerClosed) {
+		if err := httpServer.Serve(l); !errors.Is(err, http.ErrServerClosed) {
 			failed <- err
 		}
 	}()
 	a.onStop(func() {
 		ctx, cancel := context.WithTimeout(context.Background(), drainTimeout)
 		defer cancel()
-		if web.Shutdown(ctx) != nil {
+		if httpServer.Shutdown(ctx) != nil {
 			log.Warn("cutting off requests that did not finish in time")
-			_ = web.Close() // its error would be the listener's, which is closed already
+			_ = httpServer.Close() // its error would be the listener's, which is closed already
 		}
 	})
 }

@@ -12,7 +12,7 @@ const (
 	WriteTimeout  = time.Minute
 	IdleTimeout   = 2 * time.Minute
 
-	workTimeout     = 15 * time.Second
-	longWorkTimeout = 10 * time.Minute
+	WorkTimeout     = 15 * time.Second
+	LongWorkTimeout = 10 * time.Minute
 	pingTimeout     = 2 * time.Second
 )

@@ -21,9 +21,9 @@ const public access.Role = ""
 
 func (r route) timeout() time.Duration {
 	if r.long {
-		return longWorkTimeout
+		return LongWorkTimeout
 	}
-	return workTimeout
+	return WorkTimeout
 }
 
 func (s *server) routes() []route {

@@ -1,0 +1,104 @@
+package web
+
+import (
+	"net/url"
+
+	"github.com/lowpeak/lowpeak/internal/booking"
+	"github.com/lowpeak/lowpeak/internal/clinic"
+	"github.com/lowpeak/lowpeak/internal/problem"
+)
+
+const (
+	offersShown = 6
+	nearbyDays  = 14 // searched for alternatives
+)
+
+// book handles the three buttons of a new visit: find times, take one, or book the best.
+func (d *desk) book(x *exchange) error {
+	form := x.visitForm()
+	fields, err := form.fields()
+	fields = form.when(fields)
+	if err == nil && (x.r.Form.Has("take") || x.r.Form.Has("best")) {
+		var a *booking.Appointment
+		if a, err = d.bookNow(x, form, fields); err == nil {
+			return x.saved(a)
+		}
+	} else if err == nil {
+		form.Offers, err = d.findOffers(x, form, fields, "")
+	}
+	if err := d.refuseWithAlternatives(x, &form, err, fields, ""); err != nil {
+		return err
+	}
+	_ = x.readDate() // the form explains a bad date, and today stays in view
+	return d.renderDay(x, dayView{Panel: panel{Book: form}}, form.Refusal)
+}
+
+func (d *desk) bookNow(x *exchange, form visitForm, fields booking.Fields) (*booking.Appointment, error) {
+	var n numbers
+	fields.HoldSeconds = n.optional("hold_seconds", form.HoldSeconds)
+	if offer := x.text("take"); offer != "" {
+		fields = pin(fields, offer)
+	}
+	call, err := x.call()
+	if err := problem.First(n.err, err); err != nil {
+		return nil, err
+	}
+	return d.Service.Book(x.ctx, call, x.Clinic.ID, fields)
+}
+
+func (x *exchange) saved(a *booking.Appointment) error {
+	return x.redirect("/", url.Values{"done": {a.ID}})
+}
+
+// findOffers returns some offers, or else says why there are none.
+func (d *desk) findOffers(x *exchange, form visitForm, fields booking.Fields, moving string) ([]booking.Offer, error) {
+	var n numbers
+	days := min(max(n.orZero("last_date", form.Days), 1), booking.MaxOfferDays)
+	first, err := x.Clinic.ResolveDate("date", form.Date, x.Now)
+	if err := problem.First(err, n.err); err != nil {
+		return nil, err
+	}
+	last, dates := first+clinic.Date(days-1), "on "+first.String()
+	if last > first {
+		dates = "from " + first.String() + " to " + last.String()
+	}
+	query := booking.OfferQuery{Clinic: x.Clinic.ID, Fields: fields, LastDate: last.String(), Limit: offersShown, Moving: moving}
+	offers, err := d.Service.Offers(x.ctx, query)
+	if err != nil || len(offers) > 0 {
+		return offers, err
+	}
+	query.Fields.PatientRef, query.Limit = nil, 1
+	if forOthers, _ := d.Service.Offers(x.ctx, query); len(forOthers) > 0 { // on failure, the plainer reason stands
+		return nil, problem.At(problem.PatientBusy, "patient_ref", "this patient has another visit at those times %s", dates)
+	}
+	return nil, problem.New(problem.DayFull, "the clinic has no place for %s at those times %s", length(*fields.Minutes), dates)
+}
+
+// refuseWithAlternatives is form.refuse, which also finds other times when the cause
+// is the time asked for and the use case named none.
+func (d *desk) refuseWithAlternatives(x *exchange, form *visitForm, cause error, fields booking.Fields, moving string) error {
+	if err := form.refuse(cause); err != nil || form.Refusal == nil || len(form.Offers) > 0 {
+		return err
+	}
+	switch form.Refusal.Code {
+	case problem.DayFull, problem.PatientBusy, problem.ClosedDay, problem.InThePast, problem.EmptyWindow:
+	default:
+		return nil
+	}
+	date, _ := x.Clinic.ResolveDate("date", form.Date, x.Now) // a bad one gives way to today
+	date = max(date, x.Today())
+	search := func(wish visitForm, first, last clinic.Date) {
+		wish.Date = first.String()
+		// The refusal is shown whether or not any can be found.
+		offers, _ := d.Service.Offers(x.ctx, booking.OfferQuery{
+			Clinic: x.Clinic.ID, Fields: wish.when(fields), LastDate: last.String(), Limit: offersShown / 2, Moving: moving,
+		})
+		form.Offers = append(form.Offers, offers...)
+	}
+	search(visitForm{}, date, date)
+	search(*form, date+1, date+nearbyDays)
+	if len(form.Offers) == 0 {
+		search(visitForm{}, date+1, date+nearbyDays)
+	}
+	return nil
+}

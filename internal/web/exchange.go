@@ -1,0 +1,147 @@
+package web
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"crypto/sha256"
+	"errors"
+	"net/http"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/lowpeak/lowpeak/internal/access"
+	"github.com/lowpeak/lowpeak/internal/booking"
+	"github.com/lowpeak/lowpeak/internal/clinic"
+	"github.com/lowpeak/lowpeak/internal/demo"
+	"github.com/lowpeak/lowpeak/internal/problem"
+	"github.com/lowpeak/lowpeak/internal/server"
+)
+
+// exchange is one request. Once it is admitted, its frame is filled in.
+type exchange struct {
+	ctx context.Context
+	w   http.ResponseWriter
+	r   *http.Request
+	frame
+}
+
+// frame is what every page shows around its own content.
+type frame struct {
+	Caller    access.Caller
+	SignedIn  bool
+	Clinic    *clinic.Clinic // nil until the caller is known to have the right to it
+	Clinics   []string       // the ids that the caller may use
+	Synthetic bool
+	Now       time.Time   // in the clinic's zone
+	Date      clinic.Date // the one in view, which links carry along
+	// Once is the idempotency key of this page's forms, so each can be sent any number of times.
+	Once string
+}
+
+// Can reports whether the caller has at least this role.
+func (f frame) Can(role access.Role) bool { return f.Caller.Require(role) == nil }
+
+// Today is the clinic's present date.
+func (f frame) Today() clinic.Date { return clinic.DateOf(f.Now) }
+
+// admit identifies the caller and the clinic that they mean.
+func (d *desk) admit(x *exchange, role access.Role) (err error) {
+	if x.Caller, err = d.Gate.Admit(x.ctx, secretOf(x.r)); err != nil {
+		return err
+	}
+	x.SignedIn, x.Once = d.Gate.HasKeys(), "desk-"+rand.Text()
+	all, err := d.Service.Clinics(x.ctx)
+	if err != nil {
+		return err
+	}
+	all = slices.DeleteFunc(all, func(c *clinic.Clinic) bool { return !x.Caller.Sees(c.ID) })
+	for _, c := range all {
+		x.Clinics = append(x.Clinics, c.ID)
+	}
+	id := cmp.Or(x.text("clinic"), homeClinic(x.Caller, x.Clinics))
+	if err := problem.First(x.Caller.RequireClinic(id), x.Caller.Require(role)); err != nil {
+		return err
+	}
+	i := slices.Index(x.Clinics, id)
+	if i < 0 {
+		return problem.New(problem.Missing, "there is no clinic %.70q", id)
+	}
+	x.Clinic, x.Now = all[i], d.Service.Now().In(all[i].Zone)
+	x.Date = x.Today()
+	x.Synthetic, err = demo.Is(x.ctx, d.Service, id)
+	return err
+}
+
+// homeClinic is the one shown when none is named.
+func homeClinic(caller access.Caller, visible []string) string {
+	switch {
+	case caller.Sees(clinic.DefaultID):
+		return clinic.DefaultID
+	case len(visible) > 0:
+		return visible[0]
+	default:
+		return caller.Clinics[0]
+	}
+}
+
+func (x *exchange) readForm() error {
+	x.r.Body = http.MaxBytesReader(x.w, x.r.Body, server.MaxBodyBytes)
+	return unreadable(x.r.ParseForm(), server.MaxBodyBytes)
+}
+
+// unreadable words a failure to read a body.
+func unreadable(err error, maxBytes int) error {
+	if _, over := errors.AsType[*http.MaxBytesError](err); over {
+		return problem.New(problem.BodyTooLarge, "that is over %d MiB; send less", maxBytes>>20)
+	}
+	if err != nil {
+		return problem.New(problem.MalformedBody, "the form or the address was cut short or garbled; go back and try again")
+	}
+	return nil
+}
+
+// text returns a field of the form or the query, without the space around it.
+func (x *exchange) text(name string) string {
+	return strings.TrimSpace(strings.ReplaceAll(x.r.Form.Get(name), "\r\n", "\n"))
+}
+
+// readDate puts the date that the request names, if any, in view.
+func (x *exchange) readDate() error {
+	date, err := x.Clinic.ResolveDate("date", cmp.Or(x.text("date"), "today"), x.Now)
+	if err == nil {
+		x.Date = date
+	}
+	return err
+}
+
+// call describes the write that a form asks for.
+func (x *exchange) call() (booking.Call, error) {
+	digest := sha256.Sum256([]byte(x.r.URL.Path + "?" + x.r.Form.Encode()))
+	call := booking.Call{Actor: x.Caller.Name, Key: x.text("once"), Fingerprint: digest[:]}
+	if call.Key == "" {
+		return call, problem.New(problem.InvalidField, "the form is incomplete; send it again")
+	}
+	return call, nil
+}
+
+// target names a thing at the version that the form showed. A form without one matches none.
+func (x *exchange) target(id string) booking.Target {
+	target := booking.Target{ID: id, IfVersion: []int{}}
+	if version, err := strconv.Atoi(x.text("version")); err == nil {
+		target.IfVersion = []int{version}
+	}
+	return target
+}
+
+// redirect ends a write, so that reloading the next page repeats nothing.
+func (x *exchange) redirect(path string, query url.Values) error {
+	if !query.Has("clinic") {
+		query.Set("clinic", x.Clinic.ID)
+	}
+	http.Redirect(x.w, x.r, path+"?"+query.Encode(), http.StatusSeeOther)
+	return nil
+}

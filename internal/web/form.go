@@ -1,0 +1,82 @@
+package web
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/lowpeak/lowpeak/internal/booking"
+	"github.com/lowpeak/lowpeak/internal/clinic"
+)
+
+// visitForm is a form about a visit, as it was typed, and what came of sending it.
+type visitForm struct {
+	details
+	Date, Days              string // the first date, and how many to search
+	Earliest, Latest, EndBy string
+	HoldSeconds             string
+
+	RoomTypes []string // to choose from
+	Offers    []booking.Offer
+	Refusal   *refusal
+}
+
+// details are what can be edited without moving a visit.
+type details struct{ Patient, Minutes, RoomType, Note string }
+
+func detailsOf(a *booking.Appointment) details {
+	return details{a.PatientRef, strconv.Itoa(a.Minutes()), a.RoomType, a.Note}
+}
+
+func newPanel(x *exchange, open *booking.Appointment) panel {
+	c := x.Clinic
+	blank := visitForm{Date: max(x.Date, x.Today()).String(), RoomTypes: c.RoomTypes}
+	p := panel{Open: open, Book: blank, Move: blank, Edit: blank}
+	p.Book.RoomType = slices.MaxFunc(c.RoomTypes, func(a, b string) int { return len(c.Rooms(a)) - len(c.Rooms(b)) })
+	if open != nil {
+		p.Edit.details = detailsOf(open)
+	}
+	return p
+}
+
+func (x *exchange) details(prefix string) details {
+	return details{x.text(prefix + "patient_ref"), x.text(prefix + "duration_minutes"), x.text(prefix + "room_type"), x.text(prefix + "note")}
+}
+
+func (x *exchange) visitForm() visitForm {
+	return visitForm{
+		details: x.details(""), Date: x.text("date"), Days: x.text("days"), HoldSeconds: x.text("hold_seconds"),
+		Earliest: readClock(x.text("earliest_start")), Latest: readClock(x.text("latest_start")), EndBy: readClock(x.text("latest_end")),
+		RoomTypes: x.Clinic.RoomTypes,
+	}
+}
+
+func (d details) fields() (booking.Fields, error) {
+	var n numbers
+	minutes := n.required("duration_minutes", d.Minutes)
+	return booking.Fields{PatientRef: &d.Patient, Minutes: &minutes, RoomType: &d.RoomType, Note: &d.Note}, n.err
+}
+
+// when sets the date and the window that the form asks for.
+func (f visitForm) when(fields booking.Fields) booking.Fields {
+	fields.Date, fields.EarliestStart, fields.LatestStart, fields.LatestEnd = &f.Date, &f.Earliest, &f.Latest, &f.EndBy
+	return fields
+}
+
+// pin sets one start, given as an offer's button gives it: the date, a space and the time.
+func pin(fields booking.Fields, offer string) booking.Fields {
+	date, start, _ := strings.Cut(offer, " ")
+	return visitForm{Date: date, Earliest: start, Latest: start}.when(fields)
+}
+
+func startOf(a *booking.Appointment) string {
+	return a.Date.String() + " " + clinic.ClockOf(a.Start).String()
+}
+
+// refuse puts a refusal and its alternatives beside the form. It hands back any other error.
+func (f *visitForm) refuse(cause error) (err error) {
+	if f.Refusal, err = explain(cause); f.Refusal != nil {
+		f.Offers = f.Refusal.Alternatives
+	}
+	return err
+}

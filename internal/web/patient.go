@@ -1,0 +1,47 @@
+package web
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/lowpeak/lowpeak/internal/booking"
+)
+
+// pastDays is how far back a patient's visits are shown.
+const pastDays = 366
+
+type patientView struct {
+	frame
+	Patient      string
+	Coming, Past []*booking.Appointment
+	Truncated    bool
+	Refusal      *refusal
+}
+
+func (d *desk) showPatient(x *exchange) error {
+	view := patientView{frame: x.frame, Patient: x.text("patient_ref")}
+	var page booking.Page
+	var err error
+	// References are exact, but most are in capitals and few people type them so.
+	for _, ref := range slices.Compact([]string{view.Patient, strings.ToUpper(view.Patient)}) {
+		if ref == "" || err != nil || len(page.Appointments) > 0 {
+			break
+		}
+		page, err = d.Service.List(x.ctx, booking.Query{
+			Clinic: x.Clinic.ID, PatientRef: ref, From: (x.Today() - pastDays).String(), Limit: booking.MaxPageSize,
+		})
+	}
+	if view.Refusal, err = explain(err); err != nil {
+		return err
+	}
+	view.Truncated = page.Cursor != ""
+	for _, a := range page.Appointments {
+		if view.Patient = a.PatientRef; a.End.After(x.Now) {
+			view.Coming = append(view.Coming, a)
+		} else {
+			view.Past = append(view.Past, a)
+		}
+	}
+	slices.Reverse(view.Past)
+	return patientPage.render(x, view.Refusal.status(), view)
+}

@@ -1,0 +1,71 @@
+package web
+
+import (
+	"net/http"
+	"net/url"
+	"strconv"
+
+	"github.com/lowpeak/lowpeak/internal/booking"
+	"github.com/lowpeak/lowpeak/internal/clinic"
+	"github.com/lowpeak/lowpeak/internal/problem"
+)
+
+type settingsView struct {
+	frame
+	Form    settingsForm
+	Version string // the one that the form was first filled from
+	Saved   bool
+	Refusal *refusal
+
+	NewID      string
+	NewRefusal *refusal
+}
+
+func presentSettings(x *exchange) settingsView {
+	return settingsView{frame: x.frame, Form: formOf(x.Clinic.Settings).withBlanks(), Version: strconv.FormatInt(x.Clinic.Version, 10)}
+}
+
+func (d *desk) showSettings(x *exchange) error {
+	view := presentSettings(x)
+	view.Saved = x.r.Form.Has("saved")
+	return settingsPage.render(x, http.StatusOK, view)
+}
+
+func (d *desk) saveSettings(x *exchange) error {
+	form := readSettingsForm(x)
+	settings, badField := form.over(x.Clinic.Settings)
+	call, badCall := x.call()
+	err := problem.First(badField, badCall)
+	if err == nil {
+		if _, err = d.Service.PutClinic(x.ctx, call, x.target(x.Clinic.ID), settings); err == nil {
+			return x.redirect("/desk/settings", url.Values{"saved": {"1"}})
+		}
+	}
+	view := settingsView{frame: x.frame, Form: form.withBlanks(), Version: x.text("version")}
+	if view.Refusal, err = explain(err); err != nil {
+		return err
+	}
+	return settingsPage.render(x, view.Refusal.status(), view)
+}
+
+func (d *desk) addClinic(x *exchange) error {
+	id := x.text("id")
+	call, err := x.call()
+	if err := problem.First(x.Caller.RequireClinic(id), err); err != nil {
+		return err
+	}
+	onlyIfNew := booking.Target{ID: id, IfVersion: []int{0}}
+	_, err = d.Service.PutClinic(x.ctx, call, onlyIfNew, clinic.Starter(x.Clinic.Settings.TimeZone))
+	if err == nil {
+		return x.redirect("/desk/settings", url.Values{"clinic": {id}, "saved": {"1"}})
+	}
+	if problem.CodeOf(err) == problem.VersionMismatch {
+		err = problem.Field("id", "a clinic has that id already; choose another")
+	}
+	view := presentSettings(x)
+	view.NewID = id
+	if view.NewRefusal, err = explain(err); err != nil {
+		return err
+	}
+	return settingsPage.render(x, view.NewRefusal.status(), view)
+}

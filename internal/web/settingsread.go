@@ -1,0 +1,109 @@
+package web
+
+import (
+	"encoding/csv"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/lowpeak/lowpeak/internal/clinic"
+	"github.com/lowpeak/lowpeak/internal/problem"
+)
+
+// over returns the stored settings with the form's in their place, so that any which
+// the form does not show are kept. It checks only what clinic.New cannot.
+func (f settingsForm) over(s clinic.Settings) (clinic.Settings, error) {
+	var n numbers
+	s.TimeZone, s.Policy, s.Closures = f.TimeZone, f.Policy, splitWords(f.Closures)
+	s.SlotMinutes, s.TurnoverMinutes = n.required("slot_minutes", f.Slot), n.orZero("turnover_minutes", f.Turnover)
+	s.MaxStartsPerSlot, s.RetentionDays = n.optional("max_starts_per_slot", f.MaxStarts), n.optional("retention_days", f.Retention)
+	s.Nurses = f.nurses(&n)
+	open := slices.DeleteFunc(slices.Clone(f.Week), func(r hoursRow) bool { return r.Open == "" && r.Close == "" })
+	var badWeek, badDates, badRooms error
+	s.Hours, badWeek = readHours("hours", open)
+	s.DateHours, badDates = readHours("date_hours", f.Dates)
+	s.RoomTypes, badRooms = readRoomTypes(f.RoomTypes, s.RoomTypes)
+	return s, problem.First(n.err, badWeek, badDates, badRooms)
+}
+
+func splitWords(text string) []string {
+	return strings.FieldsFunc(text, func(r rune) bool { return r == ',' || r == ';' || unicode.IsSpace(r) })
+}
+
+func readHours(field string, rows []hoursRow) (map[string]clinic.Hours, error) {
+	byDay := map[string]clinic.Hours{}
+	for _, row := range rows {
+		if _, twice := byDay[row.Day]; twice {
+			return nil, problem.Field(field, "%.20s is listed twice", row.Day)
+		}
+		h := clinic.Hours{Open: readClock(row.Open), Close: readClock(row.Close)}
+		for text := range strings.SplitSeq(strings.ReplaceAll(row.Breaks, "–", "-"), ",") {
+			if strings.TrimSpace(text) == "" {
+				continue
+			}
+			from, to, ok := strings.Cut(text, "-")
+			if !ok {
+				return nil, problem.Field(field+"."+row.Day+".breaks", "write each as 12:00-12:30, with commas between")
+			}
+			h.Breaks = append(h.Breaks, clinic.Period{From: readClock(strings.TrimSpace(from)), To: readClock(strings.TrimSpace(to))})
+		}
+		byDay[row.Day] = h
+	}
+	return byDay, nil
+}
+
+// readRoomTypes keeps stored names to the letter where their row is unchanged, as
+// trimming one would make it another room.
+func readRoomTypes(rows []roomTypeRow, stored map[string]clinic.RoomType) (map[string]clinic.RoomType, error) {
+	types := map[string]clinic.RoomType{}
+	for _, row := range rows {
+		for name := range stored {
+			if _, exact := stored[row.Name]; !exact && strings.TrimSpace(name) == row.Name {
+				row.Name = name
+			}
+		}
+		if _, twice := types[row.Name]; twice {
+			return nil, problem.Field("room_types", "%.70q is listed twice", row.Name)
+		}
+		t := stored[row.Name]
+		if strings.TrimSpace(joinNames(t.Rooms)) != row.Rooms {
+			var err error
+			if t.Rooms, err = splitNames(row.Rooms); err != nil {
+				return nil, problem.Field("room_types."+row.Name+".rooms", "put commas between rooms, and quotes around a name that holds a comma")
+			}
+		}
+		types[row.Name] = t
+	}
+	return types, nil
+}
+
+// splitNames undoes joinNames, and also takes a name on each line.
+func splitNames(text string) (names []string, err error) {
+	reader := csv.NewReader(strings.NewReader(text))
+	reader.TrimLeadingSpace, reader.FieldsPerRecord = true, -1
+	lines, err := reader.ReadAll()
+	for _, name := range slices.Concat(lines...) {
+		if name = strings.TrimSpace(name); name != "" {
+			names = append(names, name)
+		}
+	}
+	return names, err
+}
+
+func (f settingsForm) nurses(n *numbers) *clinic.Nurses {
+	if len(f.Shifts) == 0 {
+		return nil
+	}
+	nurses := &clinic.Nurses{
+		PatientsPerNurse: n.required("nurses.patients_per_nurse", f.PerNurse),
+		SetupMinutes:     n.orZero("nurses.setup_minutes", f.Setup),
+		TakedownMinutes:  n.orZero("nurses.takedown_minutes", f.Takedown),
+	}
+	for _, row := range f.Shifts {
+		nurses.Shifts = append(nurses.Shifts, clinic.Shift{
+			Period: clinic.Period{From: readClock(row.From), To: readClock(row.To)},
+			Count:  n.required("nurses.shifts.count", row.Count), Days: splitWords(strings.ToLower(row.Days)),
+		})
+	}
+	return nurses
+}

@@ -1,0 +1,52 @@
+package web
+
+import (
+	"cmp"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/lowpeak/lowpeak/internal/booking"
+)
+
+type sheetView struct {
+	frame
+	Count    int
+	Rooms    [][]*booking.Appointment // each is one room's visits
+	Roomless []*booking.Appointment
+}
+
+func (d *desk) showSheet(x *exchange) error {
+	if err := x.readDate(); err != nil {
+		return err
+	}
+	var visits []*booking.Appointment
+	query := booking.Query{Clinic: x.Clinic.ID, Date: x.Date.String(), Limit: booking.MaxPageSize}
+	for more := true; more; more = query.Cursor != "" {
+		page, err := d.Service.List(x.ctx, query)
+		if err != nil {
+			return err
+		}
+		visits, query.Cursor = append(visits, active(page.Appointments)...), page.Cursor
+	}
+	view := sheetView{frame: x.frame, Count: len(visits)}
+	byRoom, orders := map[[2]string]int{}, map[string]func(a, b string) int{}
+	for _, a := range visits {
+		if a.Room == "" {
+			view.Roomless = append(view.Roomless, a)
+			continue
+		}
+		room := [2]string{a.RoomType, a.Room}
+		if _, seen := byRoom[room]; !seen {
+			byRoom[room], view.Rooms = len(view.Rooms), append(view.Rooms, nil)
+		}
+		view.Rooms[byRoom[room]] = append(view.Rooms[byRoom[room]], a)
+		if orders[a.RoomType] == nil {
+			orders[a.RoomType] = roomOrder(x.Clinic.Rooms(a.RoomType))
+		}
+	}
+	slices.SortFunc(view.Rooms, func(a, b []*booking.Appointment) int {
+		return cmp.Or(strings.Compare(a[0].RoomType, b[0].RoomType), orders[a[0].RoomType](a[0].Room, b[0].Room))
+	})
+	return sheetPage.render(x, http.StatusOK, view)
+}

@@ -1,0 +1,112 @@
+package web
+
+import (
+	"context"
+
+	"github.com/lowpeak/lowpeak/internal/booking"
+	"github.com/lowpeak/lowpeak/internal/problem"
+)
+
+var errNoSuchVisit = problem.New(problem.Missing, "this clinic has no such visit")
+
+// readVisit returns the visit that a field names, and puts its date in view. One of
+// another clinic is as missing as one that never was.
+func (d *desk) readVisit(x *exchange, field string) (*booking.Appointment, error) {
+	id := x.text(field)
+	if owner, _ := booking.ClinicOf(id); owner != x.Clinic.ID {
+		return nil, errNoSuchVisit
+	}
+	a, err := d.Service.Appointment(x.ctx, id)
+	if problem.CodeOf(err) == problem.Missing {
+		return nil, errNoSuchVisit
+	}
+	if err == nil {
+		x.Date = a.Date
+	}
+	return a, err
+}
+
+// visitAction handles one of an open visit's forms. It returns the visit if it saved
+// it, and otherwise leaves in the panel what there is to show.
+type visitAction func(x *exchange, call booking.Call, p *panel) (*booking.Appointment, error)
+
+func (d *desk) onVisit(act visitAction) func(*exchange) error {
+	return func(x *exchange) error {
+		open, err := d.readVisit(x, "visit")
+		call, badCall := x.call()
+		if err := problem.First(err, badCall); err != nil {
+			return err
+		}
+		p := newPanel(x, open)
+		saved, err := act(x, call, &p)
+		switch {
+		case err != nil:
+			return err
+		case saved != nil:
+			return x.saved(saved)
+		}
+		refused := p.Refusal
+		for _, form := range []*visitForm{&p.Move, &p.Edit} {
+			if form.Refusal != nil {
+				refused = form.Refusal
+			}
+		}
+		if !open.Status.Active() {
+			p.Refusal = refused // its forms are gone
+		}
+		return d.renderDay(x, dayView{Panel: p}, refused)
+	}
+}
+
+func setStatus(change func(context.Context, booking.Call, booking.Target) (*booking.Appointment, error)) visitAction {
+	return func(x *exchange, call booking.Call, p *panel) (*booking.Appointment, error) {
+		a, err := change(x.ctx, call, x.target(p.Open.ID))
+		p.Refusal, err = explain(err)
+		return a, err
+	}
+}
+
+// move finds other times for the visit, or takes one.
+func (d *desk) move(x *exchange, call booking.Call, p *panel) (a *booking.Appointment, err error) {
+	p.Move = x.visitForm()
+	fields, _ := detailsOf(p.Open).fields() // as stored, so they are sound
+	fields = p.Move.when(fields)
+	if offer := x.text("take"); offer != "" {
+		a, err = d.Service.Change(x.ctx, call, x.target(p.Open.ID), pin(booking.Fields{}, offer))
+	} else {
+		p.Move.Offers, err = d.findOffers(x, p.Move, fields, p.Open.ID)
+	}
+	return a, d.refuseWithAlternatives(x, &p.Move, err, fields, p.Open.ID)
+}
+
+// edit saves the details. The promised start changes only if an alternative is taken.
+func (d *desk) edit(x *exchange, call booking.Call, p *panel) (a *booking.Appointment, err error) {
+	p.Edit.details = x.details("").over(x.details("was_"), detailsOf(p.Open))
+	fields, err := p.Edit.fields()
+	if err != nil {
+		return nil, p.Edit.refuse(err)
+	}
+	resized := *fields.Minutes != p.Open.Minutes() || *fields.RoomType != p.Open.RoomType
+	if offer := x.text("take"); offer != "" {
+		fields = pin(fields, offer)
+	} else if resized && p.Open.Start.After(x.Now) { // one that has begun is never moved anyway
+		fields = pin(fields, startOf(p.Open))
+	}
+	a, err = d.Service.Change(x.ctx, call, x.target(p.Open.ID), fields)
+	return a, p.Edit.refuse(err)
+}
+
+// over keeps only what was really typed: a field left as the form showed it takes the
+// present value. So sending a refused form again undoes nobody else's change to it.
+func (d details) over(shown, present details) details {
+	choose := func(typed, shown, present string) string {
+		if typed == shown {
+			return present
+		}
+		return typed
+	}
+	return details{
+		choose(d.Patient, shown.Patient, present.Patient), choose(d.Minutes, shown.Minutes, present.Minutes),
+		choose(d.RoomType, shown.RoomType, present.RoomType), choose(d.Note, shown.Note, present.Note),
+	}
+}

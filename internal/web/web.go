@@ -1,0 +1,101 @@
+// Package web is the front-desk page and the API reference. It renders HTML on the
+// server, from the same use cases and keys as the API.
+package web
+
+import (
+	"context"
+	"log/slog"
+	"net/http"
+	"time"
+
+	"github.com/go-chi/chi/v5"
+
+	"github.com/lowpeak/lowpeak/internal/access"
+	"github.com/lowpeak/lowpeak/internal/booking"
+	"github.com/lowpeak/lowpeak/internal/server"
+)
+
+// Config holds what the page needs. All fields are required.
+type Config struct {
+	Service *booking.Service
+	Gate    *access.Gate
+	Log     *slog.Logger
+}
+
+type desk struct{ Config }
+
+// route is one page or form. Every route with a role is about one clinic.
+type route struct {
+	method, pattern string
+	role            access.Role
+	handle          func(*exchange) error
+}
+
+// public, as a route's role, asks for no key.
+const public access.Role = ""
+
+func (d *desk) routes() []route {
+	return []route{
+		{method: "GET", pattern: "/", role: access.Read, handle: d.showDay},
+		{method: "POST", pattern: "/desk/book", role: access.Book, handle: d.book},
+		{method: "POST", pattern: "/desk/move", role: access.Book, handle: d.onVisit(d.move)},
+		{method: "POST", pattern: "/desk/edit", role: access.Book, handle: d.onVisit(d.edit)},
+		{method: "POST", pattern: "/desk/cancel", role: access.Book, handle: d.onVisit(setStatus(d.Service.Cancel))},
+		{method: "POST", pattern: "/desk/confirm", role: access.Book, handle: d.onVisit(setStatus(d.Service.Confirm))},
+		{method: "POST", pattern: "/desk/rooms", role: access.Operate, handle: d.assignRooms},
+		{method: "GET", pattern: "/desk/sheet", role: access.Read, handle: d.showSheet},
+		{method: "GET", pattern: "/desk/weeks", role: access.Read, handle: d.showWeeks},
+		{method: "GET", pattern: "/desk/patient", role: access.Read, handle: d.showPatient},
+		{method: "GET", pattern: "/desk/settings", role: access.Admin, handle: d.showSettings},
+		{method: "POST", pattern: "/desk/settings", role: access.Admin, handle: d.saveSettings},
+		{method: "POST", pattern: "/desk/clinics", role: access.Admin, handle: d.addClinic},
+
+		{method: "GET", pattern: "/desk/sign-in", role: public, handle: goHome},
+		{method: "POST", pattern: "/desk/sign-in", role: public, handle: d.signIn},
+		{method: "POST", pattern: "/desk/sign-out", role: public, handle: signOut},
+		{method: "GET", pattern: "/desk/static/{file}", role: public, handle: serveStatic},
+		{method: "GET", pattern: "/docs", role: public, handle: showReference},
+	}
+}
+
+// Mount adds the page's routes to the router that server.New returned, whose guards
+// keep other sites from posting its forms.
+func Mount(router chi.Router, config Config) {
+	d := &desk{config}
+	for _, route := range d.routes() {
+		router.Method(route.method, route.pattern, d.serve(route))
+	}
+}
+
+const contentPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
+	"form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+
+// serve admits the caller, reads the form, and runs the route's handler within its time.
+func (d *desk) serve(route route) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		timeout := server.WorkTimeout
+		ctx, cancel := context.WithTimeout(r.Context(), timeout)
+		defer cancel()
+		// Only a connection that is already closed refuses a deadline.
+		_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(timeout + server.WriteTimeout))
+		w.Header().Set("Content-Security-Policy", contentPolicy)
+		w.Header().Set("Referrer-Policy", "same-origin")
+		x := &exchange{ctx: ctx, w: w, r: r}
+		if err := d.run(x, route); err != nil {
+			d.fail(x, err)
+		}
+	}
+}
+
+func (d *desk) run(x *exchange, route route) error {
+	// The form is read first, so that a failure of any later step can offer to send it again.
+	if err := x.readForm(); err != nil {
+		return err
+	}
+	if route.role != public {
+		if err := d.admit(x, route.role); err != nil {
+			return err
+		}
+	}
+	return route.handle(x)
+}

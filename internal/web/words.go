@@ -1,0 +1,119 @@
+package web
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/lowpeak/lowpeak/internal/clinic"
+	"github.com/lowpeak/lowpeak/internal/problem"
+)
+
+func longDate(d clinic.Date) string  { return d.UTC().Format("Monday 2 January 2006") }
+func shortDate(d clinic.Date) string { return d.UTC().Format("Mon 2 Jan") }
+
+// length gives minutes as "45 min", "2 h" or "1 h 30 min".
+func length(minutes int) string {
+	switch {
+	case minutes < 60:
+		return fmt.Sprintf("%d min", minutes)
+	case minutes%60 == 0:
+		return fmt.Sprintf("%d h", minutes/60)
+	default:
+		return fmt.Sprintf("%d h %d min", minutes/60, minutes%60)
+	}
+}
+
+func count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return strconv.Itoa(n) + " " + noun
+}
+
+var furniture = []string{"chair", "bed", "room", "bay", "station", "recliner", "seat", "cubicle", "machine", "table", "suite"}
+
+// roomNoun is what one room of a type is called: a "chair", but an "isolation room".
+func roomNoun(roomType string) string {
+	if roomType == clinic.DefaultRoomType {
+		return "room"
+	}
+	last := strings.ToLower(roomType[strings.LastIndexAny(roomType, " -_")+1:])
+	switch {
+	case slices.Contains(furniture, last):
+		return roomType
+	case slices.Contains(furniture, strings.TrimSuffix(last, "s")):
+		return roomType[:len(roomType)-1]
+	default:
+		return roomType + " room"
+	}
+}
+
+// rooms gives "11 chairs".
+func rooms(n int, roomType string) string { return count(n, roomNoun(roomType)) }
+
+// roomName gives "Chair 3" for a room with only a number, and any other by its name.
+func roomName(roomType, room string) string {
+	if _, err := strconv.Atoi(room); err != nil {
+		return room
+	}
+	return sentence(roomNoun(roomType)) + " " + room
+}
+
+func sentence(text string) string {
+	first, size := utf8.DecodeRuneInString(text)
+	if size == 0 {
+		return ""
+	}
+	return string(unicode.ToUpper(first)) + text[size:]
+}
+
+// readClock turns a time as people type it, such as 9, 930 or 2:30 pm, into HH:MM.
+// What it cannot read it leaves for the use case to refuse.
+func readClock(typed string) string {
+	text := strings.NewReplacer(" ", "", ".", "", ":", "").Replace(strings.ToLower(typed))
+	if digits := len(strings.TrimRight(text, "apm")); digits == 1 || digits == 3 {
+		text = "0" + text
+	}
+	for _, layout := range []string{"15", "1504", "03pm", "0304pm"} {
+		// "1:5" is more likely a slip than 15:00.
+		if t, err := time.Parse(layout, text); err == nil && (strings.Contains(layout, "04") || !strings.Contains(typed, ":")) {
+			return t.Format("15:04")
+		}
+	}
+	return typed
+}
+
+// numbers reads a form's whole numbers, and keeps the first refusal.
+type numbers struct{ err error }
+
+// optional returns nil for an empty field.
+func (n *numbers) optional(field, text string) *int {
+	if text == "" {
+		return nil
+	}
+	value, err := strconv.Atoi(text)
+	if err != nil {
+		n.err = problem.First(n.err, problem.Field(field, "must be a whole number"))
+	}
+	return &value
+}
+
+func (n *numbers) required(field, text string) int {
+	if text == "" {
+		n.err = problem.First(n.err, problem.Field(field, "is required"))
+		return 0
+	}
+	return *n.optional(field, text)
+}
+
+func (n *numbers) orZero(field, text string) int {
+	if text == "" {
+		return 0
+	}
+	return n.required(field, text)
+}
