@@ -37,7 +37,7 @@ func (c *Clinic) Recur(rule string, first Date, limit int) ([]Date, error) {
 	if err != nil {
 		return nil, problem.Field("rrule", "%v", err)
 	}
-	dates, err := collect(recurrence.Iterator(), limit)
+	dates, err := collect(recurrence, limit)
 	switch {
 	case err != nil:
 		return nil, err
@@ -52,7 +52,7 @@ func (c *Clinic) Recur(rule string, first Date, limit int) ([]Date, error) {
 }
 
 // collect returns up to one date more than limit.
-func collect(next rrule.Next, limit int) (dates []Date, err error) {
+func collect(recurrence *rrule.RRule, limit int) (dates []Date, err error) {
 	// The library indexes out of range on some rules that it accepts, such as the
 	// 53rd Monday of a month.
 	defer func() {
@@ -60,6 +60,7 @@ func collect(next rrule.Next, limit int) (dates []Date, err error) {
 			dates, err = nil, problem.Field("rrule", "asks for a day that its period does not have")
 		}
 	}()
+	next := recurrence.Iterator()
 	for t, ok := next(); ok && len(dates) <= limit; t, ok = next() {
 		dates = append(dates, DateOf(t.AddDate(-ruleShiftYears, 0, 0)))
 	}
