@@ -15,18 +15,19 @@ var (
 
 // mixes draw each request on its own, from a clinic's usual lengths and wishes.
 var mixes = []Generator{
-	{"infusion", "infusion lengths, at any time of day", 200, 52, officeHours, mix{infusionMinutes, 0}.fill},
-	{"infusion-wishes", "half name a part of the day; 15 minutes' turnover", 200, 52, withTurnover, mix{infusionMinutes, 0.5}.fill},
+	{"infusion", "infusion lengths, at any time of day", 200, 52, officeHours, mix{infusionMinutes, nil}.fill},
+	{"infusion-wishes", "half name a part of the day; 15 minutes' turnover", 200, 52, withTurnover, mix{infusionMinutes, partOfDay}.fill},
 	{
 		"infusion-starts", "the same, with at most 3 starts in a slot", 200, 52,
-		hours{open: "08:00", close: "18:00", slot: 15, turnover: 15, maxStartsEachSlot: 3}, mix{infusionMinutes, 0.5}.fill,
+		hours{open: "08:00", close: "18:00", slot: 15, turnover: 15, maxStartsEachSlot: 3}, mix{infusionMinutes, partOfDay}.fill,
 	},
-	{"long", "treatments of 105 to 375 minutes, which pack badly", 200, 40, officeHours, mix{longMinutes, 0}.fill},
-	{"long-wishes", "the same, and half name a part of the day", 200, 40, officeHours, mix{longMinutes, 0.5}.fill},
-	{"uniform", "lengths uniform from 15 minutes to the whole day", 200, 60, officeHours, mix{uniformMinutes(15, 600, 15), 0}.fill},
+	{"infusion-near", "each starts within an hour of a wished time, mostly early", 200, 52, withTurnover, mix{infusionMinutes, nearTime}.fill},
+	{"long", "treatments of 105 to 375 minutes, which pack badly", 200, 40, officeHours, mix{longMinutes, nil}.fill},
+	{"long-wishes", "the same, and half name a part of the day", 200, 40, officeHours, mix{longMinutes, partOfDay}.fill},
+	{"uniform", "lengths uniform from 15 minutes to the whole day", 200, 60, officeHours, mix{uniformMinutes(15, 600, 15), nil}.fill},
 	{
 		"bin-packing", "sizes uniform from 20 to 100 of 150 slots", 40, 120,
-		hours{open: "07:00", close: "19:30", slot: 5}, mix{uniformMinutes(100, 500, 5), 0}.fill,
+		hours{open: "07:00", close: "19:30", slot: 5}, mix{uniformMinutes(100, 500, 5), nil}.fill,
 	},
 }
 
@@ -53,12 +54,28 @@ func uniformMinutes(shortest, longest, step int) func(*rand.Rand) int {
 
 func pick[T any](r *rand.Rand, from []T) T { return from[r.IntN(len(from))] }
 
-// partsOfDay are the first and last starts of morning, midday and afternoon.
-var partsOfDay = [][2]clinic.Clock{{8 * 60, 11*60 + 45}, {10 * 60, 13 * 60}, {12 * 60, 18 * 60}}
+// The hours of the mixes that have windows.
+const opening, closing clinic.Clock = 8 * 60, 18 * 60
+
+// partOfDay has half of the requests name the morning, midday or the afternoon.
+func partOfDay(r *rand.Rand, lastStart clinic.Clock) clinic.Window {
+	if r.Float64() >= 0.5 {
+		return clinic.Window{}
+	}
+	part := pick(r, [][2]clinic.Clock{{opening, 11*60 + 45}, {10 * 60, 13 * 60}, {12 * 60, closing}})
+	return clinic.Window{EarliestStart: new(min(part[0], lastStart)), LatestStart: &part[1]}
+}
+
+// nearTime wishes for the earlier of two times drawn evenly, give or take an hour.
+func nearTime(r *rand.Rand, lastStart clinic.Clock) clinic.Window {
+	starts := int(lastStart-opening)/15 + 1
+	wished := opening + clinic.Clock(15*min(r.IntN(starts), r.IntN(starts)))
+	return clinic.Window{EarliestStart: new(wished - 60), LatestStart: new(wished + 60)}
+}
 
 type mix struct {
 	minutes func(*rand.Rand) int
-	wishes  float64 // the share of requests that name a part of the day
+	window  func(r *rand.Rand, lastStart clinic.Clock) clinic.Window // nil for none
 }
 
 // fill varies each day's requests by up to a fifth, and has them arrive over the two
@@ -86,12 +103,9 @@ func (m mix) fill(d *draft) error {
 }
 
 func (m mix) wish(r *rand.Rand) clinic.Wish {
-	const closing = 18 * 60
 	w := clinic.Wish{Minutes: m.minutes(r)}
-	if r.Float64() < m.wishes {
-		part := pick(r, partsOfDay)
-		part[0] = min(part[0], closing-clinic.Clock(w.Minutes))
-		w.Window = clinic.Window{EarliestStart: &part[0], LatestStart: &part[1]}
+	if m.window != nil {
+		w.Window = m.window(r, closing-clinic.Clock(w.Minutes))
 	}
 	return w
 }

@@ -21,16 +21,24 @@ type Options struct {
 	Progress func(stage string, done, total int)
 }
 
+// Check refuses a policy that is unknown or repeated.
+func (o Options) Check() error {
+	for i, name := range o.Policies {
+		if !slices.Contains(Policies(), name) || slices.Contains(o.Policies[:i], name) {
+			return fmt.Errorf("policy %q is unknown or repeated; choose from %s", name, strings.Join(Policies(), ", "))
+		}
+	}
+	return nil
+}
+
 // Run books the workload under each policy. It fails if there is nothing to book, if
 // the options are wrong, or if ctx ends.
 func Run(ctx context.Context, w *Workload, o Options) (*Result, error) {
 	if len(o.Policies) == 0 {
 		o.Policies = Policies()
 	}
-	for i, name := range o.Policies {
-		if !slices.Contains(Policies(), name) || slices.Contains(o.Policies[:i], name) {
-			return nil, fmt.Errorf("policy %q is unknown or repeated; choose from %s", name, strings.Join(Policies(), ", "))
-		}
+	if err := o.Check(); err != nil {
+		return nil, err
 	}
 	if w.size() == 0 {
 		return nil, errors.New("there is no request that could be booked")
