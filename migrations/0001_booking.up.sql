@@ -103,8 +103,8 @@ CREATE TABLE api_keys (
 );
 CREATE UNIQUE INDEX api_keys_by_name ON api_keys (name) WHERE revoked_at IS NULL;
 
--- Writers of days share this advisory lock. A change of settings takes it alone, and
--- so does a reader of events, for an instant, to let earlier writers finish.
+-- Writers of days share this advisory lock. A change of settings takes it alone. A
+-- reader of events watches it, to learn when earlier writers have finished.
 CREATE FUNCTION clinic_lock(clinic text) RETURNS bigint
 LANGUAGE sql IMMUTABLE AS $$ SELECT hashtextextended('lowpeak clinic ' || clinic, 0) $$;
 

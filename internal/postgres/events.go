@@ -2,25 +2,29 @@ package postgres
 
 import (
 	"context"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 
 	"github.com/lowpeak/lowpeak/internal/booking"
 )
 
-const selectLastEvent = `SELECT coalesce(max(seq), 0) FROM events WHERE clinic_id = $1`
+const (
+	selectLastEvent = `SELECT coalesce(max(seq), 0) FROM events WHERE clinic_id = $1`
+	maxWriterPause  = 50 * time.Millisecond
+)
 
 // Events implements booking.Store.
 //
 // Sequence numbers are drawn before commit, so a low one can appear after a high one.
-// Writers share the clinic's lock from before they draw until they commit. Once we have
-// held it alone for an instant, nothing below a number seen earlier is still to come.
+// Writers share the clinic's lock from before they draw until they commit. Once those
+// that hold it now have ended, nothing below a number seen earlier is still to come.
 func (s *Store) Events(ctx context.Context, clinicID string, after int64, limit int) ([]booking.Event, error) {
 	var settled int64
 	if err := s.db.QueryRow(ctx, selectLastEvent, clinicID).Scan(&settled); err != nil || settled <= after {
-		return nil, s.failed("read the last event", err) // an idle poll holds up no writer
+		return nil, s.failed("read the last event", err)
 	}
-	if err := s.db.SendBatch(ctx, lockClinic(clinicID)).Close(); err != nil {
+	if err := s.awaitWriters(ctx, clinicID); err != nil {
 		return nil, s.failed("wait for writers", err)
 	}
 	rows, _ := s.db.Query(ctx, `
@@ -32,6 +36,23 @@ func (s *Store) Events(ctx context.Context, clinicID string, after int64, limit 
 		return e, err
 	})
 	return events, s.failed("read events", err)
+}
+
+// awaitWriters watches the lock instead of queueing for it, as a reader that queued
+// behind one slow writer would hold up all the others.
+func (s *Store) awaitWriters(ctx context.Context, clinicID string) error {
+	var writers []string // nil selects all
+	for pause := time.Millisecond; ; pause = min(2*pause, maxWriterPause) {
+		err := s.db.QueryRow(ctx, `
+			SELECT array_agg(virtualtransaction) FROM pg_locks
+			WHERE locktype = 'advisory' AND granted AND (classid::bigint << 32 | objid::bigint) = clinic_lock($1)
+			AND database = (SELECT oid FROM pg_database WHERE datname = current_database())
+			AND ($2::text[] IS NULL OR virtualtransaction = ANY($2))`, clinicID, writers).Scan(&writers)
+		if err != nil || len(writers) == 0 {
+			return err
+		}
+		time.Sleep(pause)
+	}
 }
 
 // Landed implements booking.Session.
