@@ -45,10 +45,16 @@ func (s *Store) migrating(ctx context.Context, fn func(m *migrate.Migrate, lates
 	if err != nil {
 		return err
 	}
+	s.watchdog.excused.Add(1)
+	defer s.watchdog.excused.Add(-1)
 	var lock pgx.Batch
 	lock.Queue(`SELECT pg_advisory_xact_lock(hashtextextended('lowpeak migrations', 0))`)
 	return s.inTransaction(ctx, &lock, func(tx session) error {
-		_, err := tx.db.Exec(ctx, `CREATE TABLE IF NOT EXISTS schema_migrations (version bigint PRIMARY KEY, dirty boolean NOT NULL)`)
+		// IF NOT EXISTS would need the right to create tables, which serving does not.
+		_, err := tx.db.Exec(ctx, `
+			DO $$ BEGIN IF to_regclass('schema_migrations') IS NULL THEN
+				CREATE TABLE schema_migrations (version bigint PRIMARY KEY, dirty boolean NOT NULL);
+			END IF; END $$`)
 		if err != nil {
 			return fmt.Errorf("create the table of schema versions: %w", err)
 		}

@@ -5,6 +5,7 @@ package postgres
 import (
 	"context"
 	"fmt"
+	"maps"
 	"strings"
 	"time"
 
@@ -22,10 +23,20 @@ const (
 	rollbackTimeout = 2 * time.Second
 )
 
+// sessionSettings hold unless the URL has others.
+var sessionSettings = map[string]string{
+	// claim_days must see what was committed while it waited for a lock.
+	"default_transaction_isolation": "read committed",
+	// If our host dies while it sends a commit, only TCP can end that transaction and
+	// free its days. By default that takes two hours.
+	"tcp_keepalives_idle": "10", "tcp_keepalives_interval": "5", "tcp_keepalives_count": "3",
+}
+
 // Store implements booking.Store.
 type Store struct {
 	session
-	pool *pgxpool.Pool
+	pool     *pgxpool.Pool
+	watchdog *watchdog
 }
 
 // session runs queries on the pool, or inside one transaction.
@@ -40,6 +51,33 @@ type querier interface {
 
 // Open connects to a database. It does not migrate it.
 func Open(ctx context.Context, url string) (*Store, error) {
+	config, err := parseURL(url)
+	if err != nil {
+		return nil, err
+	}
+	pooled, err := behindPooler(ctx, config.ConnConfig)
+	if err != nil {
+		return nil, fmt.Errorf("connect to the database: %w", err)
+	}
+	if pooled && !strings.Contains(url, "default_query_exec_mode") {
+		// A named prepared statement would stay behind on a connection that we lose.
+		config.ConnConfig.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
+	}
+	if !pooled { // a pooler refuses settings that it does not know
+		params := maps.Clone(sessionSettings)
+		maps.Copy(params, config.ConnConfig.RuntimeParams)
+		config.ConnConfig.RuntimeParams = params
+	}
+	watchdog := watch(&config.ConnConfig.Config)
+	pool, err := pgxpool.NewWithConfig(ctx, config)
+	if err != nil {
+		watchdog.stop()
+		return nil, fmt.Errorf("connect to the database: %w", err)
+	}
+	return &Store{session: session{pool}, pool: pool, watchdog: watchdog}, nil
+}
+
+func parseURL(url string) (*pgxpool.Config, error) {
 	config, err := pgxpool.ParseConfig(url)
 	if err != nil {
 		return nil, fmt.Errorf("database URL: %w", err)
@@ -51,19 +89,17 @@ func Open(ctx context.Context, url string) (*Store, error) {
 		config.ConnConfig.ConnectTimeout = connectTimeout
 	}
 	config.PingTimeout = connectTimeout
+	return config, nil
+}
+
+// Pooled reports whether a URL is known to lead to a pooler, such as PgBouncer.
+func Pooled(ctx context.Context, url string) bool {
+	config, err := parseURL(url)
+	if err != nil {
+		return false
+	}
 	pooled, err := behindPooler(ctx, config.ConnConfig)
-	if err != nil {
-		return nil, fmt.Errorf("connect to the database: %w", err)
-	}
-	if pooled && !strings.Contains(url, "default_query_exec_mode") {
-		// A named prepared statement would stay behind on a connection that we lose.
-		config.ConnConfig.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
-	}
-	pool, err := pgxpool.NewWithConfig(ctx, config)
-	if err != nil {
-		return nil, fmt.Errorf("connect to the database: %w", err)
-	}
-	return &Store{session: session{pool}, pool: pool}, nil
+	return err == nil && pooled
 }
 
 // behindPooler relies on a pooler making up the process id that it announces.
@@ -79,7 +115,10 @@ func behindPooler(ctx context.Context, config *pgx.ConnConfig) (bool, error) {
 }
 
 // Close waits for the connections in use, and closes all.
-func (s *Store) Close() { s.pool.Close() }
+func (s *Store) Close() {
+	s.pool.Close()
+	s.watchdog.stop()
+}
 
 // Ping reports whether the database answers.
 func (s *Store) Ping(ctx context.Context) error { return s.failed("ping", s.pool.Ping(ctx)) }
