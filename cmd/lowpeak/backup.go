@@ -2,10 +2,12 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 
 	"github.com/lowpeak/lowpeak/internal/localdb"
+	"github.com/lowpeak/lowpeak/internal/postgres"
 )
 
 func runBackup(ctx context.Context, args []string, stdout, stderr io.Writer) error {
@@ -15,7 +17,7 @@ func runBackup(ctx context.Context, args []string, stdout, stderr io.Writer) err
 	if err != nil {
 		return err
 	}
-	err = db.withURL(ctx, true, stderr, func(url string) error { return localdb.Backup(ctx, url, files[0]) })
+	err = db.withURL(ctx, true, stderr, direct(ctx, localdb.Backup, files[0]))
 	if err == nil {
 		fmt.Fprintf(stdout, "Wrote %s. It holds patient references and is not encrypted.\n", files[0])
 	}
@@ -32,9 +34,20 @@ func runRestore(ctx context.Context, args []string, stdout, stderr io.Writer) er
 	if err := localdb.CheckBackup(files[0]); err != nil {
 		return err
 	}
-	err = db.withURL(ctx, false, stderr, func(url string) error { return localdb.Restore(ctx, url, files[0]) })
+	err = db.withURL(ctx, false, stderr, direct(ctx, localdb.Restore, files[0]))
 	if err == nil {
 		fmt.Fprintf(stdout, "Restored %s.\n", files[0])
 	}
 	return err
+}
+
+// direct keeps pg_dump and pg_restore away from a pooler. They empty their session's
+// search_path, and the service would then find no tables on that connection.
+func direct(ctx context.Context, copyData func(ctx context.Context, url, file string) error, file string) func(url string) error {
+	return func(url string) error {
+		if postgres.Pooled(ctx, url) {
+			return errors.New("the URL leads to a connection pooler, whose other clients this would break; give PostgreSQL's own address")
+		}
+		return copyData(ctx, url, file)
+	}
 }

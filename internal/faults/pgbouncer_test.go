@@ -121,9 +121,11 @@ func TestOutageBehindPgBouncer(t *testing.T) {
 func TestBackupThroughPgBouncerLeavesTheServiceWorking(t *testing.T) {
 	url := startBouncer(t, pgtest.URL(t))
 	s := apptest.Start(t, on(url))
+	list := func(int) *apptest.Reply { return s.Get("/appointments") }
+	together(10, list) // opens every connection of the pool
 	out, err := lowpeak(t, "backup", "--database-url", url, filepath.Join(t.TempDir(), "backup")).CombinedOutput()
 	if err == nil || !strings.Contains(string(out), "pooler") {
 		t.Errorf("got %v: %s; want a refusal that names the pooler", err, out)
 	}
-	wantStatuses(t, together(10, func(int) *apptest.Reply { return s.Get("/appointments") }), map[int]int{http.StatusOK: 10})
+	wantStatuses(t, together(10, list), map[int]int{http.StatusOK: 10})
 }
