@@ -17,6 +17,9 @@ CREATE TABLE days (
     PRIMARY KEY (clinic_id, date)
 ) WITH (fillfactor = 50); -- leaves space for each new version on the same page
 
+-- A domain's check is planned once, and a table's again for every statement.
+CREATE DOMAIN appointment_status AS text CHECK (VALUE IN ('held', 'booked', 'cancelled', 'expired'));
+
 -- Tables written on every booking have no foreign keys: claim_days makes the same
 -- checks once a transaction instead of once a row.
 CREATE TABLE appointments (
@@ -31,7 +34,7 @@ CREATE TABLE appointments (
     earliest_start smallint, -- the window, in minutes after local midnight
     latest_start   smallint,
     latest_end     smallint,
-    status         text        NOT NULL,
+    status         appointment_status NOT NULL,
     hold_until     timestamptz,
     patient_ref    text COLLATE "C",
     note           text,
@@ -45,9 +48,7 @@ CREATE TABLE appointments (
     created_at     timestamptz NOT NULL,
     updated_at     timestamptz NOT NULL,
     PRIMARY KEY (clinic_id, id),
-    CONSTRAINT appointments_sound CHECK (
-        starts_at < ends_at AND ends_at <= room_until AND status IN ('held', 'booked', 'cancelled', 'expired')
-    ),
+    CONSTRAINT appointments_sound CHECK (starts_at < ends_at AND ends_at <= room_until),
     -- Deferred, so that one transaction can swap two rooms.
     CONSTRAINT appointments_one_to_a_room EXCLUDE USING gist (
         clinic_id WITH =, date WITH =, room_type WITH =, room WITH =, tstzrange(starts_at, room_until) WITH &&
@@ -115,9 +116,13 @@ CREATE FUNCTION claim_days(
     clinic text, clinic_version bigint, writes boolean,
     dates date[], versions bigint[], seeds bigint[], rematches boolean[]
 ) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    -- An assignment, as PERFORM would start a query.
+    locked boolean := pg_advisory_xact_lock_shared(clinic_lock(clinic)) IS NOT NULL;
+    stored bigint;
 BEGIN
-    PERFORM pg_advisory_xact_lock_shared(clinic_lock(clinic));
-    IF coalesce((SELECT version FROM clinics WHERE id = clinic), 0) <> clinic_version THEN
+    SELECT version INTO stored FROM clinics WHERE id = clinic;
+    IF coalesce(stored, 0) <> clinic_version THEN
         RAISE serialization_failure USING MESSAGE = 'the settings have changed';
     END IF;
     FOR i IN 1 .. coalesce(cardinality(dates), 0) LOOP

@@ -21,7 +21,6 @@ const (
 	changingValues     = `$3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19, $20, $21, $22, $23, $24`
 	appointmentColumns = `clinic_id, id, ` + changingColumns
 
-	insertAppointment = `INSERT INTO appointments (` + appointmentColumns + `) VALUES ($1, $2, ` + changingValues + `)`
 	updateAppointment = `UPDATE appointments SET (` + changingColumns + `) = (` + changingValues + `) WHERE clinic_id = $1 AND id = $2`
 	selectAppointment = `SELECT ` + appointmentColumns + ` FROM appointments`
 )

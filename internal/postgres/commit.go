@@ -9,6 +9,12 @@ import (
 	"github.com/lowpeak/lowpeak/internal/booking"
 )
 
+var (
+	insertAppointments = newInsertion("appointments", appointmentColumns)
+	insertEvents       = newInsertion("events", "clinic_id, change_id, at, type, actor, before, after")
+	insertReplies      = newInsertion("replies", "clinic_id, key, fingerprint, result, created_at")
+)
+
 // Commit implements booking.Session. Outside a transaction, a batch is one of its
 // own, so the whole commit costs a single round trip.
 func (s session) Commit(ctx context.Context, c *booking.Change) error {
@@ -25,20 +31,16 @@ func (s session) Commit(ctx context.Context, c *booking.Change) error {
 			ON CONFLICT (clinic_id, id) DO UPDATE SET body = $4, version = CASE WHEN series.version + 1 = $3 THEN $3 END`,
 			c.Clinic, series.ID, series.Version, series)
 	}
-	for _, reply := range c.Replies {
-		batch.Queue(`INSERT INTO replies (clinic_id, key, fingerprint, result, created_at) VALUES ($1, $2, $3, $4, $5)`,
-			c.Clinic, reply.Key, reply.Fingerprint, reply.Result, c.At)
-	}
-	for _, a := range c.Created {
-		batch.Queue(insertAppointment, appointmentValues(a)...)
-	}
+	queueInserts(&batch, &insertReplies, c.Replies, func(r booking.Reply) []any {
+		return []any{c.Clinic, r.Key, r.Fingerprint, r.Result, c.At}
+	})
+	queueInserts(&batch, &insertAppointments, c.Created, appointmentValues)
 	for _, a := range c.Updated {
 		batch.Queue(updateAppointment, appointmentValues(a)...)
 	}
-	for _, e := range c.Events {
-		batch.Queue(`INSERT INTO events (clinic_id, change_id, at, type, actor, before, after) VALUES ($1, $2, $3, $4, $5, $6, $7)`,
-			c.Clinic, c.ID, e.At, string(e.Type), e.Actor, e.Before, e.After)
-	}
+	queueInserts(&batch, &insertEvents, c.Events, func(e booking.Event) []any {
+		return []any{c.Clinic, c.ID, e.At, string(e.Type), e.Actor, e.Before, e.After}
+	})
 	if c.Rematched {
 		batch.Queue(`UPDATE clinics SET rematched_at = $2 WHERE id = $1`, c.Clinic, c.At)
 	}
