@@ -83,7 +83,7 @@ func newSeating(seats []Seat, rooms int) (*seating, bool) {
 			}
 			s.room[i], s.settled[i] = NoRoom, fixed
 			switch {
-			case seat.Room != NoRoom && len(s.clashes(i, seat.Room)) == 0:
+			case seat.Room != NoRoom && s.canTake(i, seat.Room, 0):
 				s.enter(i, seat.Room)
 			case fixed:
 				return nil, false
@@ -103,6 +103,18 @@ func (s *seating) clashes(seat, room int) []int {
 		}
 	}
 	return found
+}
+
+// canTake reports whether a seat can have a room by turning out at most allowed others.
+func (s *seating) canTake(seat, room, allowed int) bool {
+	for _, other := range s.inRoom[room] {
+		if s.seats[other].Overlaps(s.seats[seat].Span) {
+			if allowed--; allowed < 0 || s.settled[other] {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 func (s *seating) enter(seat, room int) {
@@ -190,10 +202,10 @@ func (s *seating) search(allowed int) bool {
 	s.settled[seat] = true
 	for room := 0; room < len(s.inRoom) && s.budget > 0; room++ {
 		s.budget -= 1 + len(s.inRoom[room])
-		out := s.clashes(seat, room)
-		if len(out) > allowed || slices.ContainsFunc(out, func(i int) bool { return s.settled[i] }) {
+		if !s.canTake(seat, room, allowed) {
 			continue
 		}
+		out := s.clashes(seat, room)
 		for _, i := range out {
 			s.leave(i)
 		}
