@@ -29,6 +29,8 @@ type board struct {
 	CapacityY percent
 	BoundY    percent
 	Lanes     []lane
+	Holds     bool // whether the legend has any to explain
+	Turnover  bool
 	Unused    []string // listed rooms that the day leaves free
 }
 
@@ -97,6 +99,7 @@ func boards(day *booking.Summary, visits []*booking.Appointment, marked *booking
 		for _, a := range visits {
 			if x := along.x(a.Start); a.RoomType == b.Name {
 				bars = append(bars, bar{a, x, along.x(a.End) - x, along.x(a.RoomUntil()) - x, marked != nil && marked.ID == a.ID})
+				b.Holds, b.Turnover = b.Holds || a.Status == booking.Held, b.Turnover || a.RoomUntil().After(a.End)
 			}
 		}
 		b.drawLanes(bars, day.Clinic.Rooms(b.Name))

@@ -18,7 +18,6 @@ import (
 	"github.com/lowpeak/lowpeak/internal/clinic"
 	"github.com/lowpeak/lowpeak/internal/demo"
 	"github.com/lowpeak/lowpeak/internal/problem"
-	"github.com/lowpeak/lowpeak/internal/server"
 )
 
 // exchange is one request. Once it is admitted, its frame is filled in.
@@ -88,15 +87,14 @@ func homeClinic(caller access.Caller, visible []string) string {
 	}
 }
 
-func (x *exchange) readForm() error {
-	x.r.Body = http.MaxBytesReader(x.w, x.r.Body, server.MaxBodyBytes)
-	return unreadable(x.r.ParseForm(), server.MaxBodyBytes)
+func tooLarge(maxBytes int) error {
+	return problem.New(problem.BodyTooLarge, "that is over %d MiB; send less at a time", maxBytes>>20)
 }
 
 // unreadable words a failure to read a body.
 func unreadable(err error, maxBytes int) error {
 	if _, over := errors.AsType[*http.MaxBytesError](err); over {
-		return problem.New(problem.BodyTooLarge, "that is over %d MiB; send less", maxBytes>>20)
+		return tooLarge(maxBytes)
 	}
 	if err != nil {
 		return problem.New(problem.MalformedBody, "the form or the address was cut short or garbled; go back and try again")

@@ -1,6 +1,7 @@
 package web
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -66,6 +67,7 @@ func (f visitForm) when(fields booking.Fields) booking.Fields {
 // pin sets one start, given as an offer's button gives it: the date, a space and the time.
 func pin(fields booking.Fields, offer string) booking.Fields {
 	date, start, _ := strings.Cut(offer, " ")
+	start = cmp.Or(start, offer) // to be refused: an empty one would allow any time
 	return visitForm{Date: date, Earliest: start, Latest: start}.when(fields)
 }
 

@@ -1,6 +1,7 @@
 package web
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"net/http"
@@ -59,13 +60,12 @@ var labels = map[string]string{
 	"from": "From", "to": "To", "id": "Clinic id", "time_zone": "Time zone", "slot_minutes": "Slot", "turnover_minutes": "Turnover",
 	"policy": "Policy", "max_starts_per_slot": "Most starts in one slot", "retention_days": "Erase patient details",
 	"hours": "Opening hours", "date_hours": "Special hours", "closures": "Closed dates", "room_types": "Room types", "nurses": "Nurses",
+	"date_order": "Order in dates", "map": "Columns",
 }
 
-var (
-	// Text in quotes is the user's own, and is matched only so that it is left alone.
-	jargon = regexp.MustCompile(`"[^"]*"|(\b[A-Z][a-z]+day )?\b\d{4}-\d\d-\d\d\b|\b[a-z]+(_[a-z]+)+\b`)
-	advice = strings.NewReplacer("widen the window", "allow more times")
-)
+// jargon finds dates, option names and field names. Text in quotes is the user's own,
+// and is matched only so that it is left alone.
+var jargon = regexp.MustCompile(`"[^"]*"|(\b[A-Z][a-z]+day )?\b\d{4}-\d\d-\d\d\b|\bmap\.\w+=\w*|\b[a-z]+(_[a-z]+)+\b|widen the window`)
 
 func reword(p *problem.Error) string {
 	switch p.Code {
@@ -74,21 +74,30 @@ func reword(p *problem.Error) string {
 	case problem.KeyReused:
 		return "This form was already sent once, so nothing more was saved. Check what it did, and send it again only if you mean to."
 	case problem.HoldLapsed:
-		return "The hold has lapsed, and its place was given up. Book the visit again."
+		return "The hold has lapsed, and its time was given up. Book the visit again."
 	}
-	text := jargon.ReplaceAllStringFunc(advice.Replace(strings.TrimPrefix(p.Detail, p.Field+": ")), func(word string) string {
+	text := strings.TrimPrefix(p.Detail, p.Field+": ")
+	if p.Field != "" && p.Code.Kind() == problem.Invalid && p.Code != problem.ClosedDay && p.Code != problem.InThePast {
+		text = fieldLabel(p.Field) + ": " + text
+	}
+	return plain(text)
+}
+
+// plain makes a sentence of a message meant for the API's callers.
+func plain(text string) string {
+	return sentence(jargon.ReplaceAllStringFunc(text, func(word string) string {
 		if date, err := clinic.ParseDate("", word[strings.IndexByte(word, ' ')+1:]); err == nil {
 			return shortDate(date) + date.UTC().Format(" 2006")
+		}
+		if option, ok := strings.CutPrefix(word, "map."); ok {
+			field, header, _ := strings.Cut(option, "=")
+			return "“" + columnLabel(field) + ": " + cmp.Or(header, unreadColumn) + "” under Columns"
 		}
 		if label, ok := labels[word]; ok {
 			return "“" + label + "”"
 		}
-		return word
-	})
-	if p.Field != "" && p.Code.Kind() == problem.Invalid && p.Code != problem.ClosedDay && p.Code != problem.InThePast {
-		text = fieldLabel(p.Field) + ": " + text
-	}
-	return sentence(text) + "."
+		return strings.Replace(word, "widen the window", "allow more times", 1)
+	})) + "."
 }
 
 // fieldLabel words a path such as hours.mon.close.
@@ -111,21 +120,22 @@ type failureView struct {
 
 // fail answers with a page of its own for an error that no form could explain.
 func (d *desk) fail(x *exchange, cause error) {
-	if x.r.Context().Err() != nil {
-		return
-	}
-	known := problem.From(cause)
-	switch {
-	case known == nil && errors.Is(cause, context.DeadlineExceeded):
-		known = problem.New(problem.Overloaded, "that took too long")
-	case known == nil:
-		d.Log.Error("page failed", "route", chi.RouteContext(x.r.Context()).RoutePattern(), "error", cause)
-		known = problem.New(problem.InternalError, "the service failed; its log has the cause")
-	}
-	if err := x.showFailure(known); err != nil {
+	if err := x.showFailure(d.describe(x, cause)); err != nil {
 		d.Log.Error("cannot show a failure", "error", err)
 		x.w.WriteHeader(http.StatusInternalServerError)
 	}
+}
+
+// describe returns what may be said of an error. What it keeps back, it logs.
+func (d *desk) describe(x *exchange, err error) *problem.Error {
+	if known := problem.From(err); known != nil {
+		return known
+	}
+	if x.ctx.Err() != nil || errors.Is(err, context.DeadlineExceeded) {
+		return problem.New(problem.Overloaded, "that took too long")
+	}
+	d.Log.Error("page failed", "route", chi.RouteContext(x.r.Context()).RoutePattern(), "error", err)
+	return problem.New(problem.InternalError, "the service failed; its log has the cause")
 }
 
 func (x *exchange) showFailure(p *problem.Error) error {

@@ -27,6 +27,8 @@ var (
 	weeksPage     = parse[weeksView]("weeks")
 	patientPage   = parse[patientView]("patient")
 	settingsPage  = parse[settingsView]("settings")
+	importPage    = parse[importView]("import")
+	exportPage    = parse[exportView]("export")
 	signInPage    = parse[signInView]("signin")
 	failurePage   = parse[failureView]("failure")
 	referencePage = parse[referenceView]("reference")
@@ -40,6 +42,7 @@ func parse[View any](names ...string) page[View] {
 	funcs := template.FuncMap{
 		"clock": clinic.ClockOf, "longDate": longDate, "shortDate": shortDate, "length": length,
 		"count": count, "rooms": rooms, "roomNoun": roomNoun, "roomName": roomName, "sentence": sentence, "prose": prose,
+		"reword": reword, "plain": plain, "brief": brief,
 		"addDays": func(date clinic.Date, days int) clinic.Date { return date + clinic.Date(days) },
 	}
 	return page[View]{template.Must(template.New("layout.html").Funcs(funcs).ParseFS(files, paths...))}

@@ -3,6 +3,8 @@ package web
 import (
 	"encoding/base64"
 	"net/http"
+	"net/url"
+	"regexp"
 	"strings"
 
 	"github.com/lowpeak/lowpeak/internal/problem"
@@ -58,10 +60,13 @@ func (x *exchange) requireSignIn() error {
 	return x.askForKey(next, reason)
 }
 
+// ownPage keeps signing in from leading to another site.
+var ownPage = regexp.MustCompile(`^/(desk/[a-z]+)?(\?.*)?$`)
+
 func (d *desk) signIn(x *exchange) error {
 	secret, next := strings.TrimSpace(x.r.PostForm.Get("key")), x.text("next")
-	if !strings.HasPrefix(next, "/?") && !strings.HasPrefix(next, "/desk/") || strings.Contains(next, `\`) {
-		next = "/" // never another site
+	if !ownPage.MatchString(next) {
+		next = "/"
 	}
 	_, err := d.Gate.Admit(x.ctx, secret)
 	if problem.CodeOf(err) == problem.KeyRequired {
@@ -82,6 +87,7 @@ func signOut(x *exchange) error {
 }
 
 func goHome(x *exchange) error {
-	http.Redirect(x.w, x.r, "/", http.StatusSeeOther)
+	home := url.URL{Path: "/", RawQuery: x.r.URL.RawQuery}
+	http.Redirect(x.w, x.r, home.String(), http.StatusSeeOther)
 	return nil
 }

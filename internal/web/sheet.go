@@ -20,15 +20,11 @@ func (d *desk) showSheet(x *exchange) error {
 	if err := x.readDate(); err != nil {
 		return err
 	}
-	var visits []*booking.Appointment
-	query := booking.Query{Clinic: x.Clinic.ID, Date: x.Date.String(), Limit: booking.MaxPageSize}
-	for more := true; more; more = query.Cursor != "" {
-		page, err := d.Service.List(x.ctx, query)
-		if err != nil {
-			return err
-		}
-		visits, query.Cursor = append(visits, active(page.Appointments)...), page.Cursor
+	visits, err := d.Service.Export(x.ctx, booking.Query{Clinic: x.Clinic.ID, Date: x.Date.String()})
+	if err != nil {
+		return err
 	}
+	visits = active(visits)
 	view := sheetView{frame: x.frame, Count: len(visits)}
 	byRoom, orders := map[[2]string]int{}, map[string]func(a, b string) int{}
 	for _, a := range visits {

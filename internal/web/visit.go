@@ -54,6 +54,9 @@ func (d *desk) onVisit(act visitAction) func(*exchange) error {
 		if !open.Status.Active() {
 			p.Refusal = refused // its forms are gone
 		}
+		if open.Status == booking.Expired { // a new version, but not by anyone's hand
+			p.Refusal = &refusal{Text: reword(&problem.Error{Code: problem.HoldLapsed})}
+		}
 		return d.renderDay(x, dayView{Panel: p}, refused)
 	}
 }

@@ -29,6 +29,14 @@ type route struct {
 	method, pattern string
 	role            access.Role
 	handle          func(*exchange) error
+	upload          bool // it takes a file, and may take minutes
+}
+
+func (r route) limits() (timeout time.Duration, maxBytes int64) {
+	if r.upload {
+		return server.LongWorkTimeout, maxUploadBytes
+	}
+	return server.WorkTimeout, server.MaxBodyBytes
 }
 
 // public, as a route's role, asks for no key.
@@ -46,11 +54,15 @@ func (d *desk) routes() []route {
 		{method: "GET", pattern: "/desk/sheet", role: access.Read, handle: d.showSheet},
 		{method: "GET", pattern: "/desk/weeks", role: access.Read, handle: d.showWeeks},
 		{method: "GET", pattern: "/desk/patient", role: access.Read, handle: d.showPatient},
+		{method: "GET", pattern: "/desk/export", role: access.Read, handle: d.export},
+		{method: "GET", pattern: "/desk/import", role: access.Book, handle: showImport},
+		{method: "POST", pattern: "/desk/import", role: access.Book, handle: d.importFile, upload: true},
 		{method: "GET", pattern: "/desk/settings", role: access.Admin, handle: d.showSettings},
 		{method: "POST", pattern: "/desk/settings", role: access.Admin, handle: d.saveSettings},
 		{method: "POST", pattern: "/desk/clinics", role: access.Admin, handle: d.addClinic},
 
-		{method: "GET", pattern: "/desk/sign-in", role: public, handle: goHome},
+		// Any other address, such as a form's that is opened from the history.
+		{method: "GET", pattern: "/desk/{form}", role: public, handle: goHome},
 		{method: "POST", pattern: "/desk/sign-in", role: public, handle: d.signIn},
 		{method: "POST", pattern: "/desk/sign-out", role: public, handle: signOut},
 		{method: "GET", pattern: "/desk/static/{file}", role: public, handle: serveStatic},
@@ -73,7 +85,8 @@ const contentPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; 
 // serve admits the caller, reads the form, and runs the route's handler within its time.
 func (d *desk) serve(route route) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
-		timeout := server.WorkTimeout
+		timeout, maxBytes := route.limits()
+		r.Body = http.MaxBytesReader(w, r.Body, maxBytes)
 		ctx, cancel := context.WithTimeout(r.Context(), timeout)
 		defer cancel()
 		// Only a connection that is already closed refuses a deadline.
@@ -88,8 +101,9 @@ func (d *desk) serve(route route) http.HandlerFunc {
 }
 
 func (d *desk) run(x *exchange, route route) error {
-	// The form is read first, so that a failure of any later step can offer to send it again.
-	if err := x.readForm(); err != nil {
+	// The form is read first, so that a failure of any later step can offer to send it
+	// again. An upload is not read here, but only once its sender is admitted.
+	if err := unreadable(x.r.ParseForm(), server.MaxBodyBytes); err != nil {
 		return err
 	}
 	if route.role != public {

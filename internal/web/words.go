@@ -1,7 +1,9 @@
 package web
 
 import (
+	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -16,15 +18,15 @@ import (
 func longDate(d clinic.Date) string  { return d.UTC().Format("Monday 2 January 2006") }
 func shortDate(d clinic.Date) string { return d.UTC().Format("Mon 2 Jan") }
 
-// length gives minutes as "45 min", "2 h" or "1 h 30 min".
+// length gives minutes as "45 min", "2 h" or "1 h 30 min", kept on one line.
 func length(minutes int) string {
 	switch {
 	case minutes < 60:
-		return fmt.Sprintf("%d min", minutes)
+		return fmt.Sprintf("%d\u00a0min", minutes)
 	case minutes%60 == 0:
-		return fmt.Sprintf("%d h", minutes/60)
+		return fmt.Sprintf("%d\u00a0h", minutes/60)
 	default:
-		return fmt.Sprintf("%d h %d min", minutes/60, minutes%60)
+		return fmt.Sprintf("%d\u00a0h\u00a0%d\u00a0min", minutes/60, minutes%60)
 	}
 }
 
@@ -64,6 +66,15 @@ func roomName(roomType, room string) string {
 	return sentence(roomNoun(roomType)) + " " + room
 }
 
+// brief is what best tells a reference from others in four characters: its last digits,
+// or else its beginning.
+func brief(ref string) string {
+	if digits := ref[len(strings.TrimRight(ref, "0123456789")):]; digits != "" {
+		return digits[max(len(digits)-4, 0):]
+	}
+	return fmt.Sprintf("%.4s", ref)
+}
+
 func sentence(text string) string {
 	first, size := utf8.DecodeRuneInString(text)
 	if size == 0 {
@@ -72,20 +83,24 @@ func sentence(text string) string {
 	return string(unicode.ToUpper(first)) + text[size:]
 }
 
+var typedClock = regexp.MustCompile(`^(\d\d?)(?:[:.]?(\d\d))? *(?:([ap])\.?m?\.?)?$`)
+
 // readClock turns a time as people type it, such as 9, 930 or 2:30 pm, into HH:MM.
 // What it cannot read it leaves for the use case to refuse.
 func readClock(typed string) string {
-	text := strings.NewReplacer(" ", "", ".", "", ":", "").Replace(strings.ToLower(typed))
-	if digits := len(strings.TrimRight(text, "apm")); digits == 1 || digits == 3 {
-		text = "0" + text
+	parts := typedClock.FindStringSubmatch(strings.ToLower(typed))
+	if parts == nil {
+		return typed
 	}
-	for _, layout := range []string{"15", "1504", "03pm", "0304pm"} {
-		// "1:5" is more likely a slip than 15:00.
-		if t, err := time.Parse(layout, text); err == nil && (strings.Contains(layout, "04") || !strings.Contains(typed, ":")) {
-			return t.Format("15:04")
-		}
+	layout, text := "15:04", parts[1]+":"+cmp.Or(parts[2], "00")
+	if parts[3] != "" {
+		layout, text = "3:04pm", text+parts[3]+"m"
 	}
-	return typed
+	t, err := time.Parse(layout, text)
+	if err != nil {
+		return typed
+	}
+	return t.Format("15:04")
 }
 
 // numbers reads a form's whole numbers, and keeps the first refusal.

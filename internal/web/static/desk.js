@@ -10,8 +10,6 @@ const answer = all("[data-focus]").at(-1);
 answer?.focus({ preventScroll: true });
 (answer?.closest(".outcome") ?? answer)?.scrollIntoView({ block: "nearest" });
 
-one(`.top > nav a[href^="${location.pathname}?"]`)?.setAttribute("aria-current", "page");
-
 // Offers stand for the form as it was sent, so they go when it no longer asks the same.
 document.addEventListener("input", ({ target }) => {
   if (target.form && !["note", "hold_seconds", "patient_ref"].includes(target.name)) one(".offers", target.form)?.remove();
@@ -82,6 +80,13 @@ if (day) {
   setInterval(refresh, refreshEvery);
   document.addEventListener("visibilitychange", refresh);
 }
+
+one(`.top > nav a[href^="${location.pathname}?"]`)?.setAttribute("aria-current", "page");
+
+one("#import")?.addEventListener("submit", () => {
+  one("#working").hidden = false;
+  one("#working").scrollIntoView({ block: "nearest" });
+});
 
 for (const button of all("#print")) {
   button.hidden = false;

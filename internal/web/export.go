@@ -1,0 +1,66 @@
+package web
+
+import (
+	"bytes"
+	"cmp"
+	"mime"
+	"net/http"
+
+	"github.com/lowpeak/lowpeak/internal/booking"
+	"github.com/lowpeak/lowpeak/internal/export"
+	"github.com/lowpeak/lowpeak/internal/problem"
+)
+
+type exportView struct {
+	frame
+	From, To, Patient, Format string
+	Refusal                   *refusal
+}
+
+// export shows the form, or sends the file once a format is named. The API's own export
+// routes would not do, as a link cannot send a key.
+func (d *desk) export(x *exchange) error {
+	view := exportView{
+		frame: x.frame, Patient: x.text("patient_ref"), Format: x.text("format"),
+		From: cmp.Or(x.text("from"), x.Today().String()), To: cmp.Or(x.text("to"), (x.Today() + 27).String()),
+	}
+	if view.Format == "" {
+		return exportPage.render(x, http.StatusOK, view)
+	}
+	err := d.sendExport(x, view)
+	if err == nil {
+		return nil
+	}
+	if view.Refusal, err = explain(err); err != nil {
+		return err
+	}
+	return exportPage.render(x, view.Refusal.status(), view)
+}
+
+func (d *desk) sendExport(x *exchange, v exportView) error {
+	visits, err := d.Service.Export(x.ctx, booking.Query{Clinic: x.Clinic.ID, From: v.From, To: v.To, PatientRef: v.Patient})
+	if err != nil {
+		return err
+	}
+	var file bytes.Buffer
+	mediaType, extension := "text/csv", ".csv"
+	switch v.Format {
+	case "csv":
+		err = export.CSV(&file, active(visits), x.Clinic.Zone, ',')
+	case "semicolons":
+		err = export.CSV(&file, active(visits), x.Clinic.Zone, ';')
+	case "ics":
+		mediaType, extension = "text/calendar", ".ics"
+		err = export.Calendar(&file, x.Clinic.ID, visits)
+	default:
+		err = problem.Field("format", "must be csv, semicolons or ics")
+	}
+	if err != nil {
+		return err
+	}
+	name := x.Clinic.ID + "_" + v.From + "_" + v.To + extension
+	x.w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": name}))
+	x.w.Header().Set("Content-Type", mediaType+"; charset=utf-8")
+	_, _ = file.WriteTo(x.w) // a browser that has gone is no fault of ours
+	return nil
+}
