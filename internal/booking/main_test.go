@@ -1,0 +1,10 @@
+package booking
+
+import (
+	"os"
+	"testing"
+
+	"github.com/lowpeak/lowpeak/internal/pgtest"
+)
+
+func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
