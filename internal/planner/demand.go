@@ -8,10 +8,10 @@ import (
 )
 
 // Remembered is how many of a clinic's latest bookings a Demand learns from.
-const Remembered = 2048
+const Remembered = 4096
 
 // maxUnstudied is how many bookings may arrive before the history is studied again.
-const maxUnstudied = 128
+const maxUnstudied = 256
 
 // Arrival is a request that was booked, in the clinic's own terms, so that it keeps
 // its meaning on a day with other hours and after a change of grid.
@@ -78,8 +78,10 @@ func (d *Demand) study() {
 		records[r.roomType] = append(records[r.roomType], r)
 	}
 	d.byType, d.unstudied, d.edition = map[string]*pattern{}, 0, d.edition+1
+	// Without its cancellations, a truncated history is shorter than Remembered.
+	truncated := len(d.history) > Remembered/2
 	for name, own := range records {
-		d.byType[name] = &pattern{mix: mixOf(own), volume: volumeOf(own)}
+		d.byType[name] = &pattern{mix: mixOf(own), volume: volumeOf(own, truncated)}
 	}
 }
 
@@ -110,6 +112,7 @@ func (o Outlook) forecaster(roomType int) level.Forecaster {
 		if edition != d.edition {
 			kinds, edition = kindsOn(o.hours, p.mix, kinds[:0]), d.edition
 		}
-		return level.Forecast{Kinds: kinds, Requests: p.volume.toCome(o.hours.Date, booked)}
+		more := p.volume.toCome(o.hours.Date, booked)
+		return level.Forecast{Kinds: kinds, Requests: more.mean, Spread: more.deviation}
 	}
 }

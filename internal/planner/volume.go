@@ -1,24 +1,108 @@
 package planner
 
 import (
+	"maps"
 	"math"
+	"slices"
 
 	"github.com/lowpeak/lowpeak/internal/clinic"
 )
 
-// volume estimates how many requests a day gets in all.
-type volume struct{ usual float64 }
+const (
+	// edge is how many bookings at either end of the history show which dates were
+	// being booked then.
+	edge = 64
+	// guessedVolume is what a day is expected to get until the history says more.
+	guessedVolume = 20
+)
 
-func volumeOf(history []record) volume {
-	counts, most := map[clinic.Date]int{}, 0
+// volume is how many bookings a day gets in all, by weekday.
+type volume [7]normal
+
+type normal struct{ mean, deviation float64 }
+
+// volumeOf learns from the dates whose bookings are all in the history. If it is
+// truncated, that leaves out the dates that were being booked when it begins.
+func volumeOf(history []record, truncated bool) volume {
+	counts, most := map[clinic.Date]float64{}, 0.0
 	for _, r := range history {
 		counts[r.date]++
 		most = max(most, counts[r.date])
 	}
-	return volume{usual: max(0.85*float64(most), 30)}
+	// The order of arrival, not the clock, tells which dates have filled, so that an
+	// import or a simulation teaches as much as a year at the desk.
+	from, to := clinic.Date(math.MinInt32), sortedDates(history[max(0, len(history)-edge):])[0]
+	if truncated {
+		oldest := sortedDates(history[:min(edge, len(history))])
+		from = oldest[len(oldest)*7/8] + 1
+	}
+	var totals [7][]float64
+	complete := false
+	for _, date := range slices.Sorted(maps.Keys(counts)) {
+		if from <= date && date < to {
+			totals[date.Weekday()], complete = append(totals[date.Weekday()], counts[date]), true
+		}
+	}
+	if !complete {
+		// The fullest day so far is the only guide, and it is still filling.
+		guess := max(1.2*most, guessedVolume)
+		return volume(slices.Repeat([]normal{{guess, 0.3 * guess}}, len(totals)))
+	}
+	return byWeekday(totals)
 }
 
-// toCome is the number of requests expected after the one in hand.
-func (v volume) toCome(_ clinic.Date, booked int) float64 {
-	return max(v.usual-float64(booked), math.Sqrt(float64(booked)))
+func sortedDates(history []record) []clinic.Date {
+	dates := make([]clinic.Date, len(history))
+	for i, r := range history {
+		dates[i] = r.date
+	}
+	slices.Sort(dates)
+	return dates
+}
+
+// byWeekday trusts a weekday's own mean as far as weekdays differ by more than chance.
+func byWeekday(totals [7][]float64) (v volume) {
+	all := slices.Concat(totals[:]...)
+	mean, squares := moments(all)
+	// One made-up day of Poisson noise keeps a few like days from seeming certain.
+	within, freedom := mean, 1.0
+	for _, own := range totals {
+		if len(own) > 0 {
+			_, s := moments(own)
+			within, freedom = within+s, freedom+float64(len(own)-1)
+		}
+	}
+	overall := (mean + squares) / float64(len(all))
+	within = min(within/freedom, overall)
+	between := overall - within
+	for weekday, own := range totals {
+		ownMean, _ := moments(own)
+		trust := between * float64(len(own)) / (between*float64(len(own)) + within)
+		v[weekday] = normal{mean + trust*(ownMean-mean), math.Sqrt(within + between*(1-trust))}
+	}
+	return v
+}
+
+// moments returns the mean and the sum of squared differences from it.
+func moments(values []float64) (mean, squares float64) {
+	for _, x := range values {
+		mean += x / float64(len(values))
+	}
+	for _, x := range values {
+		squares += (x - mean) * (x - mean)
+	}
+	return mean, squares
+}
+
+// toCome is the number of requests after the one in hand, given that the day got this far.
+func (v *volume) toCome(date clinic.Date, booked int) normal {
+	total := v[date.Weekday()]
+	z := (float64(booked) + 0.5 - total.mean) / total.deviation
+	if z > 2 {
+		// The day is unlike the others. The further it has gone, the further it may go.
+		more := total.deviation * max(0.4, (z-1)/3)
+		return normal{more, more}
+	}
+	hazard := math.Sqrt(2/math.Pi) * math.Exp(-z*z/2) / math.Erfc(z/math.Sqrt2)
+	return normal{max(0, total.deviation*(hazard-z)-0.5), total.deviation * math.Sqrt(1+z*hazard-hazard*hazard)}
 }

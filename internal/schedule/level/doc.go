@@ -1,6 +1,7 @@
 // Package level is the default policy. It spreads the requests that a day is still
 // expected to get over their starts, in fractions, so as to flatten the load. The
-// prices that hold this plan in balance then say what each start would cost.
+// prices that hold this plan in balance then say what each start would cost, and a few
+// further charges make up for what a plan in fractions cannot see.
 //
 // The package is pure. A Policy is not safe for concurrent use; docs/level.md gives
 // the model.

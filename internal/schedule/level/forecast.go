@@ -1,6 +1,6 @@
 package level
 
-// MaxKinds is the most kinds that a Forecast should hold. A decision's time grows
+// MaxKinds is the most kinds of a Forecast that are used. A decision's time grows
 // with kinds times slots.
 const MaxKinds = 96
 
@@ -15,6 +15,7 @@ type Kind struct {
 type Forecast struct {
 	Kinds    []Kind
 	Requests float64
+	Spread   float64 // the standard deviation of Requests
 }
 
 // Forecaster forecasts one room type on one day, which has so many visits booked.

@@ -1,10 +1,19 @@
 package level
 
 import (
-	"math"
 	"slices"
+	"sync"
 
 	"github.com/lowpeak/lowpeak/internal/schedule"
+)
+
+// Steps towards balance in one decision.
+const (
+	firstSteps = 8 // with no prices to start from
+	usualSteps = 3
+	// With this many requests to come, one more hardly moves the prices, and the gaps
+	// of the moment will not last. One step is enough, and gaps are not weighed.
+	manyRequests = 50
 )
 
 // Policy places the visits of one room type on one day.
@@ -16,51 +25,31 @@ type Policy struct {
 // New returns a policy. It does no work until it is asked to choose.
 func New(forecast Forecaster) *Policy { return &Policy{forecast: forecast} }
 
+// Days share their working memory, so that an idle day keeps only its prices.
+var decisions = sync.Pool{New: func() any { return new(decision) }}
+
 // Choose implements schedule.Policy.
 func (l *Policy) Choose(day *schedule.Day, r schedule.Request, feasible []int) schedule.Choice {
 	if len(feasible) == 1 {
 		return schedule.Choice{Slot: feasible[0]}
 	}
-	rules, load := day.Rules(), day.Load(r.Type)
-	steps := warmSteps
-	if l.prices.room == nil {
-		steps *= 4
-		l.prices.room = make([]float64, len(load))
-		if rules.MaxStarts != schedule.Unlimited {
-			l.prices.start = slices.Repeat([]float64{-3}, len(load))
-		}
-	}
 	f := l.forecast(day.Count(r.Type))
-	p := plans.Get().(*plan)
-	defer plans.Put(p)
-	length := rules.RoomSlots(r.Minutes)
-	p.prices, p.day, p.load, p.kinds, p.requests, p.notBefore = &l.prices, day, load, f.Kinds, f.Requests, r.NotBefore
-	p.own = Kind{Length: length, First: feasible[0], Last: feasible[len(feasible)-1], Share: 1}
-	p.budget = priceBudget
-	p.sharpness = sharpness * math.Pow((f.Requests+1)/10, -0.25)
-	p.reset(len(load))
-	p.quote()
-	for range steps {
-		p.spread()
-		p.adjust()
-		p.quote()
+	f.Kinds = f.Kinds[:min(len(f.Kinds), MaxKinds)]
+	early, steps := f.Requests > manyRequests, usualSteps
+	if early {
+		steps = 1
 	}
-	peak := slices.Max(load)
-	best, bestCost := 0, math.Inf(1)
-	for _, s := range feasible {
-		cost := -math.Log(p.enter[s] * p.leave[s+length])
-		if slices.Max(load[s:s+length]) == peak {
-			cost += raisePenalty
-		}
-		if s == 0 || load[s-1] > load[s] {
-			cost -= touchBonus
-		}
-		if e := s + length; e == len(load) || load[e] > load[e-1] {
-			cost -= touchBonus
-		}
-		if cost < bestCost {
-			best, bestCost = s, cost
-		}
+	if l.prices.room == nil {
+		l.prices, steps = newPrices(day.Rules()), firstSteps
 	}
-	return schedule.Choice{Slot: best}
+	d := decisions.Get().(*decision)
+	defer decisions.Put(d)
+	d.begin(day, r, &l.prices, f)
+	d.expect(f.Kinds, feasible)
+	d.solve(steps)
+	d.rank(feasible)
+	if !early {
+		d.weighGaps(f.Kinds)
+	}
+	return schedule.Choice{Slot: slices.MinFunc(d.shortlist, byCost).slot}
 }

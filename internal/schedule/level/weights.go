@@ -1,0 +1,62 @@
+package level
+
+import "math"
+
+// weights say how a decision trades its concerns off. All costs share one unit: a
+// planned visit takes a start e times less often when it costs 1 more.
+//
+// The numbers come from a random search on generated days. The optimum is broad, so
+// they are rounded.
+type weights struct {
+	requests  float64 // how many the plan places
+	lean      float64 // log of how much more often it places a visit that is a whole day longer
+	budget    float64 // the price of one room for the whole day
+	sharpness float64 // how much a slot's log price rises with one more visit
+	raise     float64 // for raising the peak
+	crowding  float64 // for a whole day spent at the peak
+	gaps      float64 // for what still fits afterwards
+}
+
+const (
+	ownShare = 0.2 // of the request in hand, in the plan
+
+	// The plan's level above the peak, up to maxHeadroom rooms, makes the peak matter
+	// less: these are the rates at which two weights fade with it.
+	maxHeadroom = 4
+	raiseFade   = 0.55
+	gapsFade    = 0.25
+
+	crowdingFade   = 0.68 // with each room below the peak
+	crowdingByTime = 0.27 // the part that goes by slots; the rest goes by their prices
+
+	looseEndCost = 0.8
+	looseEndFlow = 0.1 // the planned starts and ends that halve it
+
+	// A gap is worth, for each kind that fits, its share times 1 + gapLength * its part
+	// of the day; and gapSquare times the square of its own part of the day.
+	gapLength = 7
+	gapSquare = 1.7
+
+	// A start or a nurse has this log price at its limit, and so much more for each one over.
+	priceAtLimit = 0.75
+	priceSlope   = 1.25
+)
+
+// gapLevels weighs the gaps under one room more than the peak, the peak, and one less.
+var gapLevels = [...]float64{1.8, 1, 0.25}
+
+func weightsFor(f Forecast) weights {
+	logSize := math.Log((f.Requests + 1) / 10)
+	size := func(power float64) float64 { return math.Exp(power * logSize) }
+	// When the day may end at any moment, the present peak may be the last.
+	doubt := (f.Spread + 1) / (f.Requests + 1)
+	return weights{
+		requests:  0.7*f.Requests + 3,
+		lean:      1.8 * size(-0.15),
+		budget:    min(34*size(0.6), 80),
+		sharpness: 9 * size(-0.2),
+		raise:     64 * size(0.25) * math.Pow(doubt, 1.65),
+		crowding:  3.7 * size(-0.65),
+		gaps:      1.7 * size(-0.3),
+	}
+}
