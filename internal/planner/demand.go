@@ -41,6 +41,7 @@ type record struct {
 
 // pattern is what the history says of one room type.
 type pattern struct {
+	seen   int
 	mix    []share
 	volume volume
 }
@@ -81,7 +82,7 @@ func (d *Demand) study() {
 	// Without its cancellations, a truncated history is shorter than Remembered.
 	truncated := len(d.history) > Remembered/2
 	for name, own := range records {
-		d.byType[name] = &pattern{mix: mixOf(own), volume: volumeOf(own, truncated)}
+		d.byType[name] = &pattern{seen: len(own), mix: mixOf(own), volume: volumeOf(own, truncated)}
 	}
 }
 
@@ -110,7 +111,7 @@ func (o Outlook) forecaster(roomType int) level.Forecaster {
 			return level.Forecast{}
 		}
 		if edition != d.edition {
-			kinds, edition = kindsOn(o.hours, p.mix, kinds[:0]), d.edition
+			kinds, edition = withGuesses(kindsOn(o.hours, p.mix, kinds[:0]), o.hours.Rules, p.seen), d.edition
 		}
 		more := p.volume.toCome(o.hours.Date, booked)
 		return level.Forecast{Kinds: kinds, Requests: more.mean, Spread: more.deviation}

@@ -24,6 +24,25 @@ func TestAnEmptyDemandExpectsNothing(t *testing.T) {
 	}
 }
 
+func TestGuessedKindsGiveWayToThoseSeen(t *testing.T) {
+	var d Demand
+	share := 0.0
+	for range 3 {
+		d.Observe(slices.Repeat([]Arrival{{Date: monday, RoomType: clinic.DefaultRoomType, Minutes: 45}}, enoughSeen/3+1)...)
+		kinds, sum := forecastOf(t, &d, monday, 0).Kinds, 0.0
+		for _, k := range kinds {
+			sum += k.Share
+		}
+		if kinds[0].Share <= share || math.Abs(sum-1) > 1e-9 {
+			t.Fatalf("after a share of %v: %v", share, kinds)
+		}
+		share = kinds[0].Share
+	}
+	if share < 1-1e-9 {
+		t.Errorf("the only kind seen has a share of %v", share)
+	}
+}
+
 func TestVolumeIgnoresDaysThatAreOnlyPartlySeen(t *testing.T) {
 	for _, s := range []stream{{40, 50, 14, infusion}, {300, 50, 14, infusion}, {300, 50, 42, infusion}, {20, 400, 0, infusion}} {
 		var d Demand
@@ -101,10 +120,12 @@ func TestRoomTypesAreLearnedApartAndFollowTheHours(t *testing.T) {
 		s.Hours["tue"] = clinic.Hours{Open: "09:00", Close: "12:00"}
 	})
 	var d Demand
-	d.Observe(
-		Arrival{Date: monday, RoomType: "bed", Minutes: 300},
-		Arrival{Date: monday, RoomType: "chair", Minutes: 30, Window: between(10*60, 16*60)},
-	)
+	for range enoughSeen {
+		d.Observe(
+			Arrival{Date: monday, RoomType: "bed", Minutes: 300},
+			Arrival{Date: monday, RoomType: "chair", Minutes: 30, Window: between(10*60, 16*60)},
+		)
+	}
 	for _, want := range []struct {
 		date     clinic.Date
 		roomType int

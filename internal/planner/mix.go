@@ -103,3 +103,27 @@ func kindsOn(hours *clinic.Day, mix []share, kinds []level.Kind) []level.Kind {
 	}
 	return kinds
 }
+
+// A new room type has yet to show most of its kinds. Until it has had enoughSeen
+// bookings, guesses stand in for them, at first with the weight of guessedBookings.
+const (
+	enoughSeen      = 64
+	guessedBookings = 10
+)
+
+// withGuesses adds visits from a twentieth to a half of the day, at any time.
+func withGuesses(kinds []level.Kind, rules schedule.Rules, seen int) []level.Kind {
+	if seen >= enoughSeen {
+		return kinds
+	}
+	guessed := guessedBookings / float64(guessedBookings+seen) * (1 - float64(seen)/enoughSeen)
+	for i := range kinds {
+		kinds[i].Share *= 1 - guessed
+	}
+	inOneDay := [...]int{20, 8, 4, 3, 2}
+	for _, n := range inOneDay {
+		minutes := schedule.CeilDiv(rules.OpenMinutes, n)
+		kinds = append(kinds, level.Kind{Length: rules.RoomSlots(minutes), Last: rules.LastSlot(minutes), Share: guessed / float64(len(inOneDay))})
+	}
+	return kinds
+}

@@ -12,8 +12,9 @@ const (
 	// edge is how many bookings at either end of the history show which dates were
 	// being booked then.
 	edge = 64
-	// guessedVolume is what a day is expected to get until the history says more.
-	guessedVolume = 20
+	// guessedVolume is what a day is expected to get until the history says more. It is
+	// low, since to expect too many costs more rooms than to expect too few.
+	guessedVolume = 12
 )
 
 // volume is how many bookings a day gets in all, by weekday.
@@ -45,7 +46,7 @@ func volumeOf(history []record, truncated bool) volume {
 	}
 	if !complete {
 		// The fullest day so far is the only guide, and it is still filling.
-		guess := max(1.2*most, guessedVolume)
+		guess := max(most, guessedVolume)
 		return volume(slices.Repeat([]normal{{guess, 0.3 * guess}}, len(totals)))
 	}
 	return byWeekday(totals)
