@@ -1,0 +1,215 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"text/tabwriter"
+	"time"
+
+	"github.com/lowpeak/lowpeak/internal/clinic"
+	"github.com/lowpeak/lowpeak/internal/importer"
+	"github.com/lowpeak/lowpeak/internal/problem"
+	"github.com/lowpeak/lowpeak/internal/simulate"
+)
+
+// maxBadRowsShown keeps the wrong settings for a long file from flooding the terminal.
+const maxBadRowsShown = 20
+
+// simulation is what the command line asks for.
+type simulation struct {
+	requests, settings string // paths
+	file               simulate.File
+	columns            []string
+	workload           string
+	days, size         int
+	options            simulate.Options
+	json, list         bool
+	html               string
+}
+
+func (s *simulation) declare(f *flags) {
+	f.StringVar(&s.settings, "settings", "", "the clinic's settings, as a JSON `FILE` (default 08:00 to 18:00 UTC every day, 15-minute slots)")
+	f.IntVar(&s.file.ShiftMinutes, "shift", 0, "how many `MINUTES` a visit may move from a start in the file (default all day)")
+	f.StringVar((*string)(&s.file.Options.DateOrder), "date-order", "", "the `ORDER` of a date such as 5/6/31: day-first or month-first")
+	f.StringVar(&s.file.Options.Sheet, "sheet", "", "the `NAME` of a workbook's sheet")
+	f.StringVar(&s.file.Options.Encoding, "encoding", "", "the `NAME` of a text file's encoding, such as windows-1250")
+	f.Func("map", "read a `FIELD=HEADER`, or with no header leave the field unread; may be repeated", func(pair string) error {
+		s.columns = append(s.columns, pair)
+		return nil
+	})
+	f.StringVar(&s.workload, "workload", "", "generate the workload with this `NAME` instead of reading a file")
+	f.BoolVar(&s.list, "list", false, "list the workloads")
+	f.IntVar(&s.days, "days", 0, "the `NUMBER` of days to generate (default in --list)")
+	f.IntVar(&s.size, "size", 0, "the `NUMBER` of requests to generate for an average day (default in --list)")
+	f.Uint64Var(&s.options.Seed, "seed", 1, "the `SEED` of the workload and of the coins of mpas")
+	f.list(&s.options.Policies, "policies", "compare only these `NAMES` of "+strings.Join(simulate.Policies(), ","))
+	f.TextVar(&s.options.Rooms, "rooms", simulate.AsInSettings,
+		"the `LIMIT` on rooms of each type: a number, unlimited, settings, or bound for each day's lower bound")
+	f.BoolVar(&s.json, "json", false, "print JSON instead of a table")
+	f.StringVar(&s.html, "html", "", "also write a report with load curves to this `FILE`")
+}
+
+func runSimulate(ctx context.Context, args []string, stdout, stderr io.Writer) error {
+	var s simulation
+	f := newFlags("simulate", "[flags] FILE | --workload NAME", stdout)
+	s.declare(f)
+	operands, err := f.parse(args, 0, 1)
+	if err != nil {
+		return err
+	}
+	if s.list {
+		return listWorkloads(stdout)
+	}
+	s.requests = strings.Join(operands, "")
+	if err := s.check(f); err != nil {
+		return usageError{err}
+	}
+	workload, err := s.load(stderr)
+	if err != nil {
+		return err
+	}
+	s.options.Progress = progressEvery(2*time.Second, stderr)
+	result, err := simulate.Run(ctx, workload, s.options)
+	if err != nil {
+		return err
+	}
+	return s.write(result, stdout)
+}
+
+// check refuses flags that would have no effect, and completes the rest.
+func (s *simulation) check(f *flags) (err error) {
+	switch {
+	case s.requests == "" && s.workload == "":
+		return errors.New("name a file of requests, or try --workload infusion-wishes; --list shows the other workloads")
+	case s.requests != "" && s.workload != "":
+		return errors.New("name a file or a --workload, not both")
+	case s.file.ShiftMinutes < 0:
+		return errors.New("--shift must be 0 or more")
+	case sameFile(s.html, s.requests) || sameFile(s.html, s.settings):
+		return fmt.Errorf("--html would overwrite %s; name another file", s.html)
+	}
+	others, source := []string{"days", "size"}, "--workload"
+	if s.workload != "" {
+		others, source = []string{"settings", "shift", "date-order", "sheet", "encoding", "map"}, "a file of requests"
+	}
+	if i := slices.IndexFunc(others, f.given); i >= 0 {
+		return fmt.Errorf("--%s goes only with %s", others[i], source)
+	}
+	if !f.given("shift") || s.file.ShiftMinutes > simulate.AllDay {
+		s.file.ShiftMinutes = simulate.AllDay
+	}
+	if s.file.Options.Columns, err = importer.ParseColumns(s.columns); err != nil {
+		return fmt.Errorf("--%w", err)
+	}
+	return s.options.Check()
+}
+
+func sameFile(a, b string) bool {
+	one, errOne := os.Stat(a)
+	other, errOther := os.Stat(b)
+	return errOne == nil && errOther == nil && os.SameFile(one, other)
+}
+
+func (s *simulation) load(stderr io.Writer) (*simulate.Workload, error) {
+	if s.workload != "" {
+		workload, err := simulate.Generate(s.workload, s.options.Seed, s.days, s.size)
+		if err != nil {
+			return nil, usageError{err}
+		}
+		return workload, nil
+	}
+	c, err := readClinic(s.settings)
+	if err != nil {
+		return nil, fmt.Errorf("--settings %s: %w", s.settings, err)
+	}
+	if s.file.Name = filepath.Base(s.requests); s.requests == "-" {
+		s.file.Name = "standard input"
+	}
+	if s.file.Data, err = readInput(s.requests); err != nil {
+		return nil, err
+	}
+	workload, err := simulate.Read(c, s.file)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %s", s.file.Name, optionFlagNames.Replace(err.Error()))
+	}
+	printFaults(workload.Source.Reading, stderr)
+	return workload, nil
+}
+
+func printFaults(file *simulate.Reading, stderr io.Writer) {
+	for _, warning := range file.Warnings {
+		fmt.Fprintln(stderr, "warning:", optionFlagNames.Replace(warning))
+	}
+	for i, row := range file.BadRows {
+		if i == maxBadRowsShown {
+			fmt.Fprintf(stderr, "and %d more; --json and --html list them all\n", len(file.BadRows)-i)
+			return
+		}
+		fmt.Fprintf(stderr, "line %d: %s\n", row.Line, optionFlagNames.Replace(row.Cause))
+	}
+}
+
+// readClinic takes the body of PUT /clinics/{id}, or the reply to a GET.
+func readClinic(path string) (*clinic.Clinic, error) {
+	if path == "" {
+		return clinic.New(clinic.DefaultID, 1, clinic.Starter("UTC"))
+	}
+	data, err := readInput(path)
+	if err != nil {
+		return nil, err
+	}
+	in := struct {
+		clinic.Settings
+		ID      string `json:"id"`
+		Version int    `json:"version"`
+	}{Settings: clinic.Defaults()}
+	if err := problem.DecodeJSON(data, &in); err != nil {
+		return nil, err
+	}
+	return clinic.New(clinic.DefaultID, 1, in.Settings)
+}
+
+// write prints the figures first, so that a bad path for the report does not lose them.
+func (s *simulation) write(result *simulate.Result, stdout io.Writer) (err error) {
+	if s.json {
+		err = json.NewEncoder(stdout).Encode(result)
+	} else {
+		err = result.WriteTable(stdout)
+	}
+	if err != nil || s.html == "" {
+		return err
+	}
+	var page bytes.Buffer
+	if err := result.WriteHTML(&page); err != nil {
+		return err
+	}
+	return os.WriteFile(s.html, page.Bytes(), 0o666)
+}
+
+func listWorkloads(stdout io.Writer) error {
+	table := tabwriter.NewWriter(stdout, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "Workload\tDays\tSize\tRequests (all synthetic)")
+	for _, g := range simulate.Generators() {
+		fmt.Fprintf(table, "%s\t%d\t%d\t%s\n", g.Name, g.Days, g.Size, g.About)
+	}
+	return table.Flush()
+}
+
+// progressEvery stays silent on a run shorter than the interval.
+func progressEvery(interval time.Duration, w io.Writer) func(stage string, done, total int) {
+	last := time.Now()
+	return func(stage string, done, total int) {
+		if time.Since(last) >= interval {
+			last = time.Now()
+			fmt.Fprintf(w, "%s: %d of %d\n", stage, done, total)
+		}
+	}
+}
