@@ -22,12 +22,9 @@ func pin(day *schedule.Day, slot, hours int) {
 	day.Add(day.Visit(schedule.Request{Minutes: 60 * hours}, slot))
 }
 
-func choose(p *Policy, day *schedule.Day, hours int, among ...int) int {
+func choose(p *Policy, day *schedule.Day, hours int) int {
 	r := schedule.Request{Minutes: 60 * hours, Last: 10 - hours}
-	if among == nil {
-		among = day.Feasible(nil, r)
-	}
-	return p.Choose(day, r, among).Slot
+	return p.Choose(day, r, day.Feasible(nil, r)).Slot
 }
 
 func TestLeavesRoomWhereDemandIsExpected(t *testing.T) {

@@ -39,7 +39,6 @@ type plan struct {
 	day       *schedule.Day
 	rules     schedule.Rules
 	load      []int
-	limit     int     // on rooms; the largest int when there is none
 	kinds     []Kind  // each Share is a number of requests
 	budget    float64 // the price of one room for the whole day
 	sharpness float64 // how much a slot's log price rises with one more visit
