@@ -52,8 +52,7 @@ func decode(data []byte, label string) (text, name string, err error) {
 		from, name = unmarkedUTF16(data)
 	}
 	if from == nil {
-		text, name = decodeEightBit(data)
-		return text, name, nil
+		return decodeEightBit(data)
 	}
 	decoded, err := from.NewDecoder().Bytes(data)
 	if err != nil || bytes.ContainsRune(decoded, utf8.RuneError) {
@@ -80,21 +79,54 @@ func unmarkedUTF16(data []byte) (encoding.Encoding, string) {
 	return nil, ""
 }
 
-// decodeEightBit decides line by line, since a file that two programs wrote to can
-// hold both encodings.
-func decodeEightBit(data []byte) (text, name string) {
+// decodeEightBit reads UTF-8 or Windows-1252. A file that two programs wrote to can
+// hold both, but a few sequences that are valid UTF-8 are more likely chance.
+func decodeEightBit(data []byte) (text, name string, err error) {
 	if utf8.Valid(data) {
-		return string(data), "utf-8"
+		return string(data), "utf-8", nil
+	}
+	var valid, stray int
+	for rest := data; len(rest) > 0; {
+		r, size := utf8.DecodeRune(rest)
+		if rest = rest[size:]; size > 1 {
+			valid++
+		} else if r == utf8.RuneError {
+			stray++
+		}
+	}
+	mixed := valid >= stray
+	if !mixed && anotherScript(data) {
+		return "", "", problem.At(problem.AmbiguousFile, "encoding",
+			"the file is neither UTF-8 nor Western European; save it as CSV UTF-8, or set encoding to a name such as windows-1251, gbk or shift_jis")
 	}
 	var out strings.Builder
-	for line := range bytes.Lines(data) {
-		if utf8.Valid(line) {
-			out.Write(line)
+	for len(data) > 0 {
+		r, size := utf8.DecodeRune(data)
+		if !mixed || size == 1 {
+			r, size = charmap.Windows1252.DecodeByte(data[0]), 1
+		}
+		out.WriteRune(r)
+		data = data[size:]
+	}
+	return out.String(), fallbackEncoding, nil
+}
+
+// anotherScript reports whether most bytes beyond ASCII come in long runs, as whole
+// words do and accents do not.
+func anotherScript(data []byte) bool {
+	const longRun, enough, noBreakSpace = 4, 8, 0xa0
+	var all, inRuns, run int
+	for _, b := range data {
+		if b < utf8.RuneSelf || b == noBreakSpace {
+			run = 0
 			continue
 		}
-		for _, b := range line {
-			out.WriteRune(charmap.Windows1252.DecodeByte(b))
+		all, run = all+1, run+1
+		if run == longRun {
+			inRuns += longRun
+		} else if run > longRun {
+			inRuns++
 		}
 	}
-	return out.String(), fallbackEncoding
+	return inRuns >= enough && 2*inRuns > all
 }

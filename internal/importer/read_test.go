@@ -120,6 +120,8 @@ var spellings = []struct {
 		"2031-05-20 14:30", "2031-05-20T14:30:00", "5/20/31 2:30 PM", "20.05.2031, 14:30", "May 20, 2031 at 2:30 PM", "20MAY2031:14:30:00",
 		"2031-05-20T18:30:00Z", "2031-05-20T14:30-04:00", "2031-05-20 14:30:00-04", "2031-05-21T03:30:00+09:00", "47988.60417", "20310520T143000",
 	}},
+	{"Date,Duration,MRN\n2031-05-20,30,%q", "2031-05-20 - 30 1042", []string{" 1042 ", "1042.0", "1.042E+03"}},
+	{"Date,Duration,MRN\n2031-05-20,30,\"%s\"", "2031-05-20 - 30 Ann Li", []string{"Ann\nLi", "Ann\tLi"}},
 	{"Date,Duration\n2031-05-20,%q", "2031-05-20 - 90", []string{
 		"90", "90.0", "90,00", "+90", "9E+01", "90 min", "90mins", "90 Minutes", "90m", "90'", "1:30", "01:30:00", "1:30 h", "1.5 h", "1,5 Std.",
 		"1h30", "1h 30m", "1 hour and 30 minutes", "1½ hours", "PT1H30M", "0 days 01:30:00",
@@ -263,6 +265,10 @@ func TestNamedEncoding(t *testing.T) {
 	if f := read(t, data, importer.Options{}); f.Encoding != "windows-1252" || len(f.Warnings) != 1 {
 		t.Errorf("a guessed code page must be reported: %+v", f)
 	}
+	russian := encode(charmap.Windows1251, "Date,Duration,Patient\n2031-05-20,30,Анна Иванова\n")
+	wantRefusal(t, russian, importer.Options{}, problem.AmbiguousFile, "set encoding")
+	wantRows(t, read(t, russian, importer.Options{Encoding: "cp1251"}), "2031-05-20 - 30 Анна Иванова")
+	wantRows(t, read(t, "Date,Duration,Patient\n2031-05-20,30,Zo\xeb Müller\n", importer.Options{}), "2031-05-20 - 30 Zoë Müller")
 	wantRefusal(t, data, importer.Options{Encoding: "utf-8"}, problem.InvalidFile, "not valid utf-8")
 	wantRefusal(t, data, importer.Options{Encoding: "klingon"}, problem.InvalidField, "encoding")
 }
@@ -293,5 +299,20 @@ func TestNightRowsBelongToTheEveningsDay(t *testing.T) {
 	f := read(t, "Date,Duration\n2031-05-20 22:00,30\n2031-05-21 01:00,30\n2031-05-21 09:00,30\n", importer.Options{})
 	if got := fmt.Sprint(f.Rows[0].Day(c), f.Rows[1].Day(c), f.Rows[2].Day(c)); got != "2031-05-20 2031-05-20 2031-05-21" {
 		t.Errorf("got %s", got)
+	}
+}
+
+func BenchmarkRead(b *testing.B) {
+	var file strings.Builder
+	file.WriteString("Appointment Date,Start Time,Duration,MRN,Status\n")
+	for i := range 100_000 {
+		fmt.Fprintf(&file, "%d/%d/31,%d:%02d AM,%d min,%d,Scheduled\n", 1+i%12, 1+i%28, 8+i%4, 15*(i/4%4), 30*(1+i%7), i)
+	}
+	data := []byte(file.String())
+	b.ReportAllocs()
+	for b.Loop() {
+		if f, err := importer.Read(data, importer.Options{}); err != nil || len(f.Rows) != 100_000 {
+			b.Fatal(err)
+		}
 	}
 }

@@ -54,6 +54,9 @@ func (r *rowReader) readAll() *File {
 	f := &File{Layout: Layout{Format: t.format, Encoding: t.encoding, Sheet: t.sheet, HeaderLine: t.header.line, DateOrder: r.order}}
 	f.Mapping, f.Ignored, f.Warnings = t.header.describe()
 	f.Warnings = append(f.Warnings, t.warnings...)
+	if len(t.records) == 0 {
+		f.Warnings = append(f.Warnings, "there are no rows below the header")
+	}
 	oddStatuses := map[string]bool{}
 	for _, rec := range t.records {
 		status := trim(r.cell(rec, FieldStatus).text)
@@ -89,11 +92,12 @@ func (r *rowReader) read(rec record) (Row, error) {
 		return Row{}, problem.New(problem.InvalidField,
 			"the row has %d cells and the header %d; put quotes around text that holds the separator", len(rec.cells), width)
 	}
+	patient, whole := r.cell(rec, FieldPatient).patient()
 	row := Row{
-		Line: rec.line, ID: r.cell(rec, FieldID).freeText(), PatientRef: r.cell(rec, FieldPatient).freeText(),
+		Line: rec.line, ID: r.cell(rec, FieldID).freeText(), PatientRef: patient,
 		RoomType: r.cell(rec, FieldRoomType).freeText(), Note: r.cell(rec, FieldNote).freeText(),
 	}
-	if roundedNumber.MatchString(trim(r.cell(rec, FieldPatient).stored)) {
+	if !whole {
 		return row, h.at(FieldPatient, "a spreadsheet has rounded this long number to the form 1.2E+11; format the column as text and export it again")
 	}
 	if !no.MatchString(letters(plain(r.cell(rec, FieldCancelled).text))) {

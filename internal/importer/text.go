@@ -50,8 +50,10 @@ var (
 	formulaLike = regexp.MustCompile(`^[=+\-@＝＋－＠]`)
 	// Excel drops leading zeros, rounds long numbers, and takes 3-4 for a date.
 	numberLike = regexp.MustCompile(`^(?:0\d+|\d{12,}|\d+(?:[-/:.,]\d+)+|[\d.,]+[eE][+-]?\d+)$`)
-	// roundedNumber is all that is left of a long number after that.
-	roundedNumber = regexp.MustCompile(`^\d(?:[.,]\d+)?E\+\d\d$`)
+
+	scientific = regexp.MustCompile(`^(\d)(?:[.,](\d+))?E\+(\d\d)$`)
+	pointZero  = regexp.MustCompile(`^(\d+)\.0+$`)
+	grouped    = regexp.MustCompile(`^\d{1,3}(?:,\d{3})+$`)
 )
 
 // Inert returns text for a CSV cell that a spreadsheet neither runs nor alters, and
@@ -68,17 +70,37 @@ func needsApostrophe(text string) bool {
 	return bare != trim(bare) || isNull(bare) || formulaLike.MatchString(bare) || numberLike.MatchString(bare)
 }
 
+// literal returns the text that Inert was given, if the cell has its apostrophe.
+func (c cell) literal() (string, bool) {
+	original, ok := strings.CutPrefix(c.text, "'")
+	return original, ok && needsApostrophe(original)
+}
+
 // freeText reads a cell that holds a name or a note.
 func (c cell) freeText() string {
-	if original, ok := strings.CutPrefix(c.text, "'"); ok && needsApostrophe(original) {
+	if original, ok := c.literal(); ok {
 		return original
 	}
-	text := trim(c.text)
-	switch {
-	case isNull(text):
-		return ""
-	case roundedNumber.MatchString(text):
-		return trim(c.stored)
+	if text := trim(c.text); !isNull(text) {
+		return text
 	}
-	return text
+	return ""
+}
+
+var lineBreaks = strings.NewReplacer("\n", " ", "\r", " ", "\t", " ")
+
+// patient reads a reference, which may have passed through a program that took it for
+// a number. It reports false if digits were lost that way, which can make two patients one.
+func (c cell) patient() (string, bool) {
+	if original, ok := c.literal(); ok {
+		return original, true
+	}
+	text := c.freeText()
+	if scientific.MatchString(text) || grouped.MatchString(text) {
+		text = trim(c.stored)
+	}
+	if m := scientific.FindStringSubmatch(text); m != nil {
+		return m[1] + m[2], len(m[2]) == number(m[3])
+	}
+	return lineBreaks.Replace(pointZero.ReplaceAllString(text, "$1")), true
 }

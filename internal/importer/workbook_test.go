@@ -96,10 +96,10 @@ func TestWorkbookCells(t *testing.T) {
 		[]any{time.Date(2031, 5, 6, 14, 20, 0, 0, time.UTC), nil, 45, 123456789012345},
 		nil,
 		[]any{formatted{47974, "d-mmm"}, formatted{9.3, "0.00"}, formatted{90, `0" min"`}, "x", "a remark beside the table"},
-		[]any{"20.05.2031", formatted{930, `00":"00`}, "1:30", 7},
+		[]any{"20.05.2031", formatted{930, `00":"00`}, "1:30", formatted{7001, "#,##0"}},
 	)
 	f := read(t, save(t, book), importer.Options{})
-	wantRows(t, f, "2031-05-06 09:00 90 000042", "2031-05-06 14:20 45 123456789012345", "2031-05-06 09:30 90 x", "2031-05-20 09:30 90 7")
+	wantRows(t, f, "2031-05-06 09:00 90 000042", "2031-05-06 14:20 45 123456789012345", "2031-05-06 09:30 90 x", "2031-05-20 09:30 90 7001")
 	if f.Sheet != "May" || f.HeaderLine != 3 || f.Rows[2].Line != 7 {
 		t.Errorf("got %+v, with the third row on line %d", f.Layout, f.Rows[2].Line)
 	}
