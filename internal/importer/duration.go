@@ -29,11 +29,13 @@ var (
 	vulgarFractions = strings.NewReplacer(" ½", ".5", "½", ".5", " ¼", ".25", "¼", ".25", " ¾", ".75", "¾", ".75", " 1/2", ".5")
 )
 
-// readDuration returns a cell's minutes. Plain numbers are minutes, unless inHours.
+// readDuration returns a cell's minutes, or 0 if it is empty. Plain numbers are minutes, unless inHours.
 func readDuration(c cell, inHours bool) (int, error) {
 	text := plain(vulgarFractions.Replace(c.stored))
 	var minutes float64
 	switch {
+	case text == "":
+		return 0, nil
 	case bareNumber.MatchString(text):
 		switch minutes = fraction(text); {
 		case strings.Contains(c.text, ":"): // a cell formatted as a time counts days

@@ -15,8 +15,9 @@ const maxWarnings = 50
 type rowReader struct {
 	table   *table
 	options Options
-	inHours bool
-	moments map[cell]parsedMoment // a file has few distinct dates and times
+
+	parseMoment   func(cell) (moment, error)
+	parseDuration func(cell) (int, error)
 
 	// From the survey.
 	order DateOrder
@@ -24,17 +25,29 @@ type rowReader struct {
 	timed map[Field]bool // and some come with a time other than midnight
 }
 
-type parsedMoment struct {
-	moment
-	err error
+func newRowReader(t *table, o Options) *rowReader {
+	r := &rowReader{table: t, options: o, dated: map[Field]bool{}, timed: map[Field]bool{}}
+	inHours := t.header.has(FieldDuration) && countsHours(t.header.names[t.header.columns[FieldDuration]])
+	r.parseMoment = remembered(r.moment)
+	r.parseDuration = remembered(func(c cell) (int, error) { return readDuration(c, inHours) })
+	return r
 }
 
-func newRowReader(t *table, o Options) *rowReader {
-	r := &rowReader{table: t, options: o, moments: map[cell]parsedMoment{}, dated: map[Field]bool{}, timed: map[Field]bool{}}
-	if h := t.header; h.has(FieldDuration) {
-		r.inHours = countsHours(h.names[h.columns[FieldDuration]])
+// remembered parses each distinct value once. A file has few dates, times and statuses.
+func remembered[In comparable, A, B any](parse func(In) (A, B)) func(In) (A, B) {
+	type result struct {
+		a A
+		b B
 	}
-	return r
+	seen := map[In]result{}
+	return func(in In) (A, B) {
+		r, ok := seen[in]
+		if !ok {
+			r.a, r.b = parse(in)
+			seen[in] = r
+		}
+		return r.a, r.b
+	}
 }
 
 func (r *rowReader) cell(rec record, field Field) cell {
@@ -57,10 +70,10 @@ func (r *rowReader) readAll() *File {
 	if len(t.records) == 0 {
 		f.Warnings = append(f.Warnings, "there are no rows below the header")
 	}
-	oddStatuses := map[string]bool{}
+	parseStatus, oddStatuses := remembered(readStatus), map[string]bool{}
 	for _, rec := range t.records {
 		status := trim(r.cell(rec, FieldStatus).text)
-		off, known := readStatus(status)
+		off, known := parseStatus(status)
 		row, err := r.read(rec)
 		switch {
 		case err != nil && r.isFurniture(rec):

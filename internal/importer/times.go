@@ -9,16 +9,11 @@ import (
 )
 
 func (r *rowReader) momentAt(rec record, field Field) (moment, error) {
-	c := r.cell(rec, field)
-	parsed, ok := r.moments[c]
-	if !ok {
-		parsed.moment, parsed.err = r.moment(c)
-		r.moments[c] = parsed
+	m, err := r.parseMoment(r.cell(rec, field))
+	if err != nil {
+		return m, r.badCell(rec, field, "%v", err)
 	}
-	if parsed.err != nil {
-		return parsed.moment, r.badCell(rec, field, "%v", parsed.err)
-	}
-	return parsed.moment, nil
+	return m, nil
 }
 
 // readTimes fills in a row's date, start, length and window.
@@ -97,11 +92,7 @@ func (r *rowReader) resolve(rec record, field Field, w *writtenDate) (clinic.Dat
 
 // duration returns 0 for an empty cell.
 func (r *rowReader) duration(rec record) (int, error) {
-	c := r.cell(rec, FieldDuration)
-	if plain(c.text) == "" {
-		return 0, nil
-	}
-	minutes, err := readDuration(c, r.inHours)
+	minutes, err := r.parseDuration(r.cell(rec, FieldDuration))
 	if err != nil {
 		return 0, r.badCell(rec, FieldDuration, "%v", err)
 	}
