@@ -19,6 +19,7 @@ tags:
   - name: Appointments
   - name: Series
   - name: Days
+  - name: Import and export
   - name: Clinics
   - name: Operations
 
@@ -294,6 +295,103 @@ paths:
           content:
             application/json:
               schema: {$ref: "#/components/schemas/RematchReport"}
+        default: {$ref: "#/components/responses/Refused"}
+
+  /imports:
+    post:
+      operationId: importFile
+      tags: [Import and export]
+      summary: Book the visits in a spreadsheet
+      description: |
+        The body is a CSV, TSV or xlsx file of up to 16 MiB, whatever its Content-Type. A row with a
+        start keeps it, and a row without gets one. A bad row is listed in `errors` and spares the
+        others; a file that cannot be read, or reads two ways, gets 422 and books nothing. Sending a
+        file again books no row twice, so no Idempotency-Key is needed.
+
+        `map.FIELD` overrides the column read for a field: a header, a column's number from 1, or
+        empty for none.
+      x-role: book
+      parameters:
+        - $ref: "#/components/parameters/ClinicQuery"
+        - {name: dry_run, in: query, allowEmptyValue: true, schema: {type: boolean}, description: "Report what would happen, and store nothing."}
+        - {name: date_order, in: query, schema: {$ref: "#/components/schemas/DateOrder"}}
+        - {name: sheet, in: query, schema: {type: string}, description: "The sheet to read, where several hold visits."}
+        - {name: encoding, in: query, schema: {type: string}, description: "For text without a byte-order mark, such as `windows-1250`."}
+        - {name: progress, in: query, allowEmptyValue: true, schema: {type: boolean}, description: Answer with lines of `ImportProgress`.}
+        - {name: map.date, in: query, allowEmptyValue: true, schema: {type: string}}
+        - {name: map.start, in: query, allowEmptyValue: true, schema: {type: string}}
+        - {name: map.end, in: query, allowEmptyValue: true, schema: {type: string}}
+        - {name: map.duration_minutes, in: query, allowEmptyValue: true, schema: {type: string}}
+        - {name: map.earliest_start, in: query, allowEmptyValue: true, schema: {type: string}}
+        - {name: map.latest_start, in: query, allowEmptyValue: true, schema: {type: string}}
+        - {name: map.latest_end, in: query, allowEmptyValue: true, schema: {type: string}}
+        - {name: map.patient_ref, in: query, allowEmptyValue: true, schema: {type: string}}
+        - {name: map.room_type, in: query, allowEmptyValue: true, schema: {type: string}}
+        - {name: map.note, in: query, allowEmptyValue: true, schema: {type: string}}
+        - {name: map.status, in: query, allowEmptyValue: true, schema: {type: string}}
+        - {name: map.cancelled, in: query, allowEmptyValue: true, schema: {type: string}}
+        - {name: map.id, in: query, allowEmptyValue: true, schema: {type: string}}
+      requestBody:
+        required: true
+        content:
+          application/octet-stream:
+            schema: {type: string, format: binary}
+      responses:
+        "200":
+          description: What became of each row.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/ImportReport"}
+            application/x-ndjson:
+              schema: {$ref: "#/components/schemas/ImportProgress"}
+        default: {$ref: "#/components/responses/Refused"}
+
+  /export.csv:
+    get:
+      operationId: exportCSV
+      tags: [Import and export]
+      summary: Export appointments for a spreadsheet
+      description: Up to 50,000, in order of start. Without `status`, the held and booked ones. The file can be imported.
+      x-role: read
+      parameters:
+        - $ref: "#/components/parameters/ClinicQuery"
+        - {name: date, in: query, schema: {type: string}, description: One date. Not with `from` or `to`.}
+        - {name: from, in: query, schema: {type: string}, description: The first date.}
+        - {name: to, in: query, schema: {type: string}, description: The last date.}
+        - {name: patient_ref, in: query, schema: {type: string}}
+        - {name: room_type, in: query, schema: {type: string}}
+        - {name: room, in: query, schema: {type: string}}
+        - {name: status, in: query, schema: {$ref: "#/components/schemas/Status"}}
+        - {name: separator, in: query, schema: {type: string, enum: [comma, semicolon], default: comma}}
+      responses:
+        "200":
+          description: UTF-8 with a byte-order mark.
+          content:
+            text/csv: {}
+        default: {$ref: "#/components/responses/Refused"}
+
+  /calendar.ics:
+    get:
+      operationId: exportCalendar
+      tags: [Import and export]
+      summary: The calendar of a clinic, a room or a patient
+      description: |
+        Without dates, from 30 days ago on. A visit keeps its UID for life, its SEQUENCE rises with each
+        change, and a cancelled one stays with STATUS:CANCELLED.
+      x-role: read
+      parameters:
+        - $ref: "#/components/parameters/ClinicQuery"
+        - {name: date, in: query, schema: {type: string}, description: One date. Not with `from` or `to`.}
+        - {name: from, in: query, schema: {type: string}, description: The first date.}
+        - {name: to, in: query, schema: {type: string}, description: The last date.}
+        - {name: patient_ref, in: query, schema: {type: string}}
+        - {name: room_type, in: query, schema: {type: string}}
+        - {name: room, in: query, schema: {type: string}}
+      responses:
+        "200":
+          description: RFC 5545.
+          content:
+            text/calendar: {}
         default: {$ref: "#/components/responses/Refused"}
 
   /clinics:
@@ -848,6 +946,60 @@ components:
         clinic: {type: string}
         appointments: {type: integer}
         series: {type: integer}
+
+    DateOrder:
+      type: string
+      enum: [day-first, month-first]
+      description: How a date such as 5/6/31 is read. By default it is worked out from the whole file.
+    ImportReport:
+      type: object
+      additionalProperties: false
+      required: [clinic, dry_run, imported, skipped, errors, skipped_rows, warnings, format, header_line, mapping, ignored_columns]
+      properties:
+        clinic: {type: string}
+        dry_run: {type: boolean}
+        imported: {type: integer, description: "The rows booked, or that would be."}
+        skipped: {type: integer, description: The number of `skipped_rows`.}
+        errors: {type: array, items: {$ref: "#/components/schemas/ImportError"}}
+        skipped_rows: {type: array, items: {$ref: "#/components/schemas/SkippedRow"}}
+        warnings: {type: array, items: {type: string}}
+        format: {type: string, description: "`csv`, `tsv` or `xlsx`."}
+        encoding: {type: string}
+        sheet: {type: string}
+        date_order: {$ref: "#/components/schemas/DateOrder"}
+        header_line: {type: integer}
+        mapping: {type: object, additionalProperties: {type: string}, description: The header read for each field.}
+        ignored_columns: {type: array, items: {type: string}}
+    ImportError:
+      type: object
+      additionalProperties: false
+      required: [line, code, detail]
+      properties:
+        line: {type: integer, description: "Counted from 1; in a workbook, the row's number."}
+        code: {type: string, description: As in a Problem.}
+        field: {type: string}
+        detail: {type: string}
+    SkippedRow:
+      type: object
+      additionalProperties: false
+      required: [line, reason]
+      properties:
+        line: {type: integer}
+        reason:
+          type: string
+          enum: [cancelled, already_booked, cancelled_since]
+          description: The file marks the row cancelled; or its appointment exists; or that has been cancelled here.
+        appointment_id: {type: string}
+    ImportProgress:
+      type: object
+      additionalProperties: false
+      description: One line of the stream. The last has `report` or `error`.
+      required: [done, total]
+      properties:
+        done: {type: integer}
+        total: {type: integer, description: The rows that could be read and are not marked cancelled.}
+        report: {$ref: "#/components/schemas/ImportReport"}
+        error: {$ref: "#/components/schemas/Problem"}
 
     Health:
       type: object

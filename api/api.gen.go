@@ -17,6 +17,24 @@ import (
 	"github.com/oapi-codegen/runtime"
 )
 
+// Defines values for DateOrder.
+const (
+	DateOrderDayFirst   DateOrder = "day-first"
+	DateOrderMonthFirst DateOrder = "month-first"
+)
+
+// Valid indicates whether the value is a known member of the DateOrder enum.
+func (e DateOrder) Valid() bool {
+	switch e {
+	case DateOrderDayFirst:
+		return true
+	case DateOrderMonthFirst:
+		return true
+	default:
+		return false
+	}
+}
+
 // Defines values for EventType.
 const (
 	EventTypeAppointmentBooked       EventType = "appointment.booked"
@@ -116,6 +134,27 @@ func (e RematchMethod) Valid() bool {
 	}
 }
 
+// Defines values for SkippedRowReason.
+const (
+	SkippedRowReasonAlreadyBooked  SkippedRowReason = "already_booked"
+	SkippedRowReasonCancelled      SkippedRowReason = "cancelled"
+	SkippedRowReasonCancelledSince SkippedRowReason = "cancelled_since"
+)
+
+// Valid indicates whether the value is a known member of the SkippedRowReason enum.
+func (e SkippedRowReason) Valid() bool {
+	switch e {
+	case SkippedRowReasonAlreadyBooked:
+		return true
+	case SkippedRowReasonCancelled:
+		return true
+	case SkippedRowReasonCancelledSince:
+		return true
+	default:
+		return false
+	}
+}
+
 // Defines values for Status.
 const (
 	StatusBooked    Status = "booked"
@@ -134,6 +173,24 @@ func (e Status) Valid() bool {
 	case StatusExpired:
 		return true
 	case StatusHeld:
+		return true
+	default:
+		return false
+	}
+}
+
+// Defines values for ExportCSVParamsSeparator.
+const (
+	ExportCSVParamsSeparatorComma     ExportCSVParamsSeparator = "comma"
+	ExportCSVParamsSeparatorSemicolon ExportCSVParamsSeparator = "semicolon"
+)
+
+// Valid indicates whether the value is a known member of the ExportCSVParamsSeparator enum.
+func (e ExportCSVParamsSeparator) Valid() bool {
+	switch e {
+	case ExportCSVParamsSeparatorComma:
+		return true
+	case ExportCSVParamsSeparatorSemicolon:
 		return true
 	default:
 		return false
@@ -319,6 +376,9 @@ type ClinicList struct {
 // Date Example: 2031-05-01
 type Date = string
 
+// DateOrder How a date such as 5/6/31 is read. By default it is worked out from the whole file.
+type DateOrder string
+
 // Day Counts held and booked appointments. Figures are summed over room types.
 type Day struct {
 	AppointmentCount int        `json:"appointment_count"`
@@ -440,6 +500,57 @@ type Hours struct {
 	//
 	// Example: 09:00
 	Open TimeOfDay `json:"open"`
+}
+
+// ImportError defines model for ImportError.
+type ImportError struct {
+	// Code As in a Problem.
+	Code   string  `json:"code"`
+	Detail string  `json:"detail"`
+	Field  *string `json:"field,omitempty"`
+
+	// Line Counted from 1; in a workbook, the row's number.
+	Line int `json:"line"`
+}
+
+// ImportProgress One line of the stream. The last has `report` or `error`.
+type ImportProgress struct {
+	Done int `json:"done"`
+
+	// Error RFC 9457 problem details.
+	Error  *Problem      `json:"error,omitempty"`
+	Report *ImportReport `json:"report,omitempty"`
+
+	// Total The rows that could be read and are not marked cancelled.
+	Total int `json:"total"`
+}
+
+// ImportReport defines model for ImportReport.
+type ImportReport struct {
+	Clinic string `json:"clinic"`
+
+	// DateOrder How a date such as 5/6/31 is read. By default it is worked out from the whole file.
+	DateOrder *DateOrder    `json:"date_order,omitempty"`
+	DryRun    bool          `json:"dry_run"`
+	Encoding  *string       `json:"encoding,omitempty"`
+	Errors    []ImportError `json:"errors"`
+
+	// Format `csv`, `tsv` or `xlsx`.
+	Format         string   `json:"format"`
+	HeaderLine     int      `json:"header_line"`
+	IgnoredColumns []string `json:"ignored_columns"`
+
+	// Imported The rows booked, or that would be.
+	Imported int `json:"imported"`
+
+	// Mapping The header read for each field.
+	Mapping map[string]string `json:"mapping"`
+	Sheet   *string           `json:"sheet,omitempty"`
+
+	// Skipped The number of `skipped_rows`.
+	Skipped     int          `json:"skipped"`
+	SkippedRows []SkippedRow `json:"skipped_rows"`
+	Warnings    []string     `json:"warnings"`
 }
 
 // Nurses Shared by all room types.
@@ -806,6 +917,18 @@ type Shift struct {
 	To TimeOfDay `json:"to"`
 }
 
+// SkippedRow defines model for SkippedRow.
+type SkippedRow struct {
+	AppointmentID *string `json:"appointment_id,omitempty"`
+	Line          int     `json:"line"`
+
+	// Reason The file marks the row cancelled; or its appointment exists; or that has been cancelled here.
+	Reason SkippedRowReason `json:"reason"`
+}
+
+// SkippedRowReason The file marks the row cancelled; or its appointment exists; or that has been cancelled here.
+type SkippedRowReason string
+
 // Status defines model for Status.
 type Status string
 
@@ -917,6 +1040,23 @@ type ConfirmAppointmentParams struct {
 	IfMatch *IfMatch `json:"If-Match,omitempty"`
 }
 
+// ExportCalendarParams defines parameters for ExportCalendar.
+type ExportCalendarParams struct {
+	Clinic *ClinicQuery `form:"clinic,omitempty" json:"clinic,omitempty"`
+
+	// Date One date. Not with `from` or `to`.
+	Date *string `form:"date,omitempty" json:"date,omitempty"`
+
+	// From The first date.
+	From *string `form:"from,omitempty" json:"from,omitempty"`
+
+	// To The last date.
+	To         *string `form:"to,omitempty" json:"to,omitempty"`
+	PatientRef *string `form:"patient_ref,omitempty" json:"patient_ref,omitempty"`
+	RoomType   *string `form:"room_type,omitempty" json:"room_type,omitempty"`
+	Room       *string `form:"room,omitempty" json:"room,omitempty"`
+}
+
 // PutClinicParams defines parameters for PutClinic.
 type PutClinicParams struct {
 	// IdempotencyKey Makes a retry safe. For 48 hours, within the clinic, the same request gets the first reply
@@ -954,6 +1094,59 @@ type ListEventsParams struct {
 
 	// Cursor The `next_cursor` of the page before.
 	Cursor *Cursor `form:"cursor,omitempty" json:"cursor,omitempty"`
+}
+
+// ExportCSVParams defines parameters for ExportCSV.
+type ExportCSVParams struct {
+	Clinic *ClinicQuery `form:"clinic,omitempty" json:"clinic,omitempty"`
+
+	// Date One date. Not with `from` or `to`.
+	Date *string `form:"date,omitempty" json:"date,omitempty"`
+
+	// From The first date.
+	From *string `form:"from,omitempty" json:"from,omitempty"`
+
+	// To The last date.
+	To         *string                   `form:"to,omitempty" json:"to,omitempty"`
+	PatientRef *string                   `form:"patient_ref,omitempty" json:"patient_ref,omitempty"`
+	RoomType   *string                   `form:"room_type,omitempty" json:"room_type,omitempty"`
+	Room       *string                   `form:"room,omitempty" json:"room,omitempty"`
+	Status     *Status                   `form:"status,omitempty" json:"status,omitempty"`
+	Separator  *ExportCSVParamsSeparator `form:"separator,omitempty" json:"separator,omitempty"`
+}
+
+// ExportCSVParamsSeparator defines parameters for ExportCSV.
+type ExportCSVParamsSeparator string
+
+// ImportFileParams defines parameters for ImportFile.
+type ImportFileParams struct {
+	Clinic *ClinicQuery `form:"clinic,omitempty" json:"clinic,omitempty"`
+
+	// DryRun Report what would happen, and store nothing.
+	DryRun    *bool      `form:"dry_run,omitempty" json:"dry_run,omitempty"`
+	DateOrder *DateOrder `form:"date_order,omitempty" json:"date_order,omitempty"`
+
+	// Sheet The sheet to read, where several hold visits.
+	Sheet *string `form:"sheet,omitempty" json:"sheet,omitempty"`
+
+	// Encoding For text without a byte-order mark, such as `windows-1250`.
+	Encoding *string `form:"encoding,omitempty" json:"encoding,omitempty"`
+
+	// Progress Answer with lines of `ImportProgress`.
+	Progress           *bool   `form:"progress,omitempty" json:"progress,omitempty"`
+	MapDate            *string `form:"map.date,omitempty" json:"map.date,omitempty"`
+	MapStart           *string `form:"map.start,omitempty" json:"map.start,omitempty"`
+	MapEnd             *string `form:"map.end,omitempty" json:"map.end,omitempty"`
+	MapDurationMinutes *string `form:"map.duration_minutes,omitempty" json:"map.duration_minutes,omitempty"`
+	MapEarliestStart   *string `form:"map.earliest_start,omitempty" json:"map.earliest_start,omitempty"`
+	MapLatestStart     *string `form:"map.latest_start,omitempty" json:"map.latest_start,omitempty"`
+	MapLatestEnd       *string `form:"map.latest_end,omitempty" json:"map.latest_end,omitempty"`
+	MapPatientRef      *string `form:"map.patient_ref,omitempty" json:"map.patient_ref,omitempty"`
+	MapRoomType        *string `form:"map.room_type,omitempty" json:"map.room_type,omitempty"`
+	MapNote            *string `form:"map.note,omitempty" json:"map.note,omitempty"`
+	MapStatus          *string `form:"map.status,omitempty" json:"map.status,omitempty"`
+	MapCancelled       *string `form:"map.cancelled,omitempty" json:"map.cancelled,omitempty"`
+	MapID              *string `form:"map.id,omitempty" json:"map.id,omitempty"`
 }
 
 // FindOffersParams defines parameters for FindOffers.
@@ -1173,6 +1366,14 @@ type ClientInterface interface {
 	// Corresponds with POST /appointments/{id}/confirm (the `ConfirmAppointment` operationId).
 	ConfirmAppointment(ctx context.Context, id ID, params *ConfirmAppointmentParams, reqEditors ...RequestEditorFn) (*http.Response, error)
 
+	// ExportCalendar The calendar of a clinic, a room or a patient
+	//
+	// Without dates, from 30 days ago on. A visit keeps its UID for life, its SEQUENCE rises with each
+	// change, and a cancelled one stays with STATUS:CANCELLED.
+	//
+	// Corresponds with GET /calendar.ics (the `ExportCalendar` operationId).
+	ExportCalendar(ctx context.Context, params *ExportCalendarParams, reqEditors ...RequestEditorFn) (*http.Response, error)
+
 	// ListClinics List clinics
 	//
 	// Corresponds with GET /clinics (the `ListClinics` operationId).
@@ -1244,10 +1445,32 @@ type ClientInterface interface {
 	// Corresponds with GET /events (the `ListEvents` operationId).
 	ListEvents(ctx context.Context, params *ListEventsParams, reqEditors ...RequestEditorFn) (*http.Response, error)
 
+	// ExportCSV Export appointments for a spreadsheet
+	//
+	// Up to 50,000, in order of start. Without `status`, the held and booked ones. The file can be imported.
+	//
+	// Corresponds with GET /export.csv (the `ExportCSV` operationId).
+	ExportCSV(ctx context.Context, params *ExportCSVParams, reqEditors ...RequestEditorFn) (*http.Response, error)
+
 	// GetHealth Whether the process is alive
 	//
 	// Corresponds with GET /healthz (the `GetHealth` operationId).
 	GetHealth(ctx context.Context, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// ImportFileWithBody Book the visits in a spreadsheet
+	//
+	// The body is a CSV, TSV or xlsx file of up to 16 MiB, whatever its Content-Type. A row with a
+	// start keeps it, and a row without gets one. A bad row is listed in `errors` and spares the
+	// others; a file that cannot be read, or reads two ways, gets 422 and books nothing. Sending a
+	// file again books no row twice, so no Idempotency-Key is needed.
+	//
+	// `map.FIELD` overrides the column read for a field: a header, a column's number from 1, or
+	// empty for none.
+	//
+	// Takes any type of body and a specified content type.
+	//
+	// Corresponds with POST /imports (the `ImportFile` operationId).
+	ImportFileWithBody(ctx context.Context, params *ImportFileParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// GetMetrics Prometheus metrics
 	//
@@ -1492,6 +1715,24 @@ func (c *Client) ConfirmAppointment(ctx context.Context, id ID, params *ConfirmA
 	return c.Client.Do(req)
 }
 
+// ExportCalendar The calendar of a clinic, a room or a patient
+//
+// Without dates, from 30 days ago on. A visit keeps its UID for life, its SEQUENCE rises with each
+// change, and a cancelled one stays with STATUS:CANCELLED.
+//
+// Corresponds with GET /calendar.ics (the `ExportCalendar` operationId).
+func (c *Client) ExportCalendar(ctx context.Context, params *ExportCalendarParams, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewExportCalendarRequest(c.Server, params)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
 // ListClinics List clinics
 //
 // Corresponds with GET /clinics (the `ListClinics` operationId).
@@ -1653,11 +1894,53 @@ func (c *Client) ListEvents(ctx context.Context, params *ListEventsParams, reqEd
 	return c.Client.Do(req)
 }
 
+// ExportCSV Export appointments for a spreadsheet
+//
+// Up to 50,000, in order of start. Without `status`, the held and booked ones. The file can be imported.
+//
+// Corresponds with GET /export.csv (the `ExportCSV` operationId).
+func (c *Client) ExportCSV(ctx context.Context, params *ExportCSVParams, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewExportCSVRequest(c.Server, params)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
 // GetHealth Whether the process is alive
 //
 // Corresponds with GET /healthz (the `GetHealth` operationId).
 func (c *Client) GetHealth(ctx context.Context, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewGetHealthRequest(c.Server)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// ImportFileWithBody Book the visits in a spreadsheet
+//
+// The body is a CSV, TSV or xlsx file of up to 16 MiB, whatever its Content-Type. A row with a
+// start keeps it, and a row without gets one. A bad row is listed in `errors` and spares the
+// others; a file that cannot be read, or reads two ways, gets 422 and books nothing. Sending a
+// file again books no row twice, so no Idempotency-Key is needed.
+//
+// `map.FIELD` overrides the column read for a field: a header, a column's number from 1, or
+// empty for none.
+//
+// Takes any type of body and a specified content type.
+//
+// Corresponds with POST /imports (the `ImportFile` operationId).
+func (c *Client) ImportFileWithBody(ctx context.Context, params *ImportFileParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewImportFileRequestWithBody(c.Server, params, contentType, body)
 	if err != nil {
 		return nil, err
 	}
@@ -2353,6 +2636,132 @@ func NewConfirmAppointmentRequest(server string, id ID, params *ConfirmAppointme
 	return req, nil
 }
 
+// NewExportCalendarRequest constructs an http.Request for the ExportCalendar method
+func NewExportCalendarRequest(server string, params *ExportCalendarParams) (*http.Request, error) {
+	var err error
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/calendar.ics"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	if params != nil {
+		// queryValues collects non-styled parameters (passthrough, JSON)
+		// that are safe to round-trip through url.Values.Encode().
+		queryValues := queryURL.Query()
+		// rawQueryFragments collects pre-encoded query fragments from
+		// styled parameters, preserving literal commas as delimiters
+		// per the OpenAPI spec (e.g. "color=blue,black,brown").
+		var rawQueryFragments []string
+
+		if params.Clinic != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "clinic", *params.Clinic, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Date != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "date", *params.Date, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.From != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "from", *params.From, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.To != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "to", *params.To, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.PatientRef != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "patient_ref", *params.PatientRef, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.RoomType != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "room_type", *params.RoomType, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Room != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "room", *params.Room, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if encoded := queryValues.Encode(); encoded != "" {
+			rawQueryFragments = append(rawQueryFragments, encoded)
+		}
+		queryURL.RawQuery = strings.Join(rawQueryFragments, "&")
+	}
+
+	req, err := http.NewRequest(http.MethodGet, queryURL.String(), nil)
+	if err != nil {
+		return nil, err
+	}
+
+	return req, nil
+}
+
 // NewListClinicsRequest constructs an http.Request for the ListClinics method
 func NewListClinicsRequest(server string) (*http.Request, error) {
 	var err error
@@ -2781,6 +3190,156 @@ func NewListEventsRequest(server string, params *ListEventsParams) (*http.Reques
 	return req, nil
 }
 
+// NewExportCSVRequest constructs an http.Request for the ExportCSV method
+func NewExportCSVRequest(server string, params *ExportCSVParams) (*http.Request, error) {
+	var err error
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/export.csv"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	if params != nil {
+		// queryValues collects non-styled parameters (passthrough, JSON)
+		// that are safe to round-trip through url.Values.Encode().
+		queryValues := queryURL.Query()
+		// rawQueryFragments collects pre-encoded query fragments from
+		// styled parameters, preserving literal commas as delimiters
+		// per the OpenAPI spec (e.g. "color=blue,black,brown").
+		var rawQueryFragments []string
+
+		if params.Clinic != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "clinic", *params.Clinic, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Date != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "date", *params.Date, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.From != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "from", *params.From, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.To != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "to", *params.To, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.PatientRef != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "patient_ref", *params.PatientRef, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.RoomType != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "room_type", *params.RoomType, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Room != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "room", *params.Room, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Status != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "status", *params.Status, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Separator != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "separator", *params.Separator, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if encoded := queryValues.Encode(); encoded != "" {
+			rawQueryFragments = append(rawQueryFragments, encoded)
+		}
+		queryURL.RawQuery = strings.Join(rawQueryFragments, "&")
+	}
+
+	req, err := http.NewRequest(http.MethodGet, queryURL.String(), nil)
+	if err != nil {
+		return nil, err
+	}
+
+	return req, nil
+}
+
 // NewGetHealthRequest constructs an http.Request for the GetHealth method
 func NewGetHealthRequest(server string) (*http.Request, error) {
 	var err error
@@ -2804,6 +3363,278 @@ func NewGetHealthRequest(server string) (*http.Request, error) {
 	if err != nil {
 		return nil, err
 	}
+
+	return req, nil
+}
+
+// NewImportFileRequestWithBody constructs an http.Request for the ImportFile method, with any body, and a specified content type
+func NewImportFileRequestWithBody(server string, params *ImportFileParams, contentType string, body io.Reader) (*http.Request, error) {
+	var err error
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/imports"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	if params != nil {
+		// queryValues collects non-styled parameters (passthrough, JSON)
+		// that are safe to round-trip through url.Values.Encode().
+		queryValues := queryURL.Query()
+		// rawQueryFragments collects pre-encoded query fragments from
+		// styled parameters, preserving literal commas as delimiters
+		// per the OpenAPI spec (e.g. "color=blue,black,brown").
+		var rawQueryFragments []string
+
+		if params.Clinic != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "clinic", *params.Clinic, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.DryRun != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "dry_run", *params.DryRun, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "boolean", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.DateOrder != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "date_order", *params.DateOrder, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Sheet != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "sheet", *params.Sheet, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Encoding != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "encoding", *params.Encoding, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Progress != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "progress", *params.Progress, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "boolean", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.MapDate != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "map.date", *params.MapDate, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.MapStart != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "map.start", *params.MapStart, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.MapEnd != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "map.end", *params.MapEnd, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.MapDurationMinutes != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "map.duration_minutes", *params.MapDurationMinutes, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.MapEarliestStart != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "map.earliest_start", *params.MapEarliestStart, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.MapLatestStart != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "map.latest_start", *params.MapLatestStart, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.MapLatestEnd != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "map.latest_end", *params.MapLatestEnd, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.MapPatientRef != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "map.patient_ref", *params.MapPatientRef, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.MapRoomType != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "map.room_type", *params.MapRoomType, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.MapNote != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "map.note", *params.MapNote, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.MapStatus != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "map.status", *params.MapStatus, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.MapCancelled != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "map.cancelled", *params.MapCancelled, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.MapID != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "map.id", *params.MapID, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if encoded := queryValues.Encode(); encoded != "" {
+			rawQueryFragments = append(rawQueryFragments, encoded)
+		}
+		queryURL.RawQuery = strings.Join(rawQueryFragments, "&")
+	}
+
+	req, err := http.NewRequest(http.MethodPost, queryURL.String(), body)
+	if err != nil {
+		return nil, err
+	}
+
+	req.Header.Add("Content-Type", contentType)
 
 	return req, nil
 }
@@ -3472,6 +4303,16 @@ type ClientWithResponsesInterface interface {
 	// Corresponds with POST /appointments/{id}/confirm (the `ConfirmAppointment` operationId).
 	ConfirmAppointmentWithResponse(ctx context.Context, id ID, params *ConfirmAppointmentParams, reqEditors ...RequestEditorFn) (*ConfirmAppointmentResponse, error)
 
+	// ExportCalendarWithResponse The calendar of a clinic, a room or a patient
+	//
+	// Without dates, from 30 days ago on. A visit keeps its UID for life, its SEQUENCE rises with each
+	// change, and a cancelled one stays with STATUS:CANCELLED.
+	//
+	// Returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with GET /calendar.ics (the `ExportCalendar` operationId).
+	ExportCalendarWithResponse(ctx context.Context, params *ExportCalendarParams, reqEditors ...RequestEditorFn) (*ExportCalendarResponse, error)
+
 	// ListClinicsWithResponse List clinics
 	//
 	// Returns a wrapper object for the known response body format(s).
@@ -3553,12 +4394,36 @@ type ClientWithResponsesInterface interface {
 	// Corresponds with GET /events (the `ListEvents` operationId).
 	ListEventsWithResponse(ctx context.Context, params *ListEventsParams, reqEditors ...RequestEditorFn) (*ListEventsResponse, error)
 
+	// ExportCSVWithResponse Export appointments for a spreadsheet
+	//
+	// Up to 50,000, in order of start. Without `status`, the held and booked ones. The file can be imported.
+	//
+	// Returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with GET /export.csv (the `ExportCSV` operationId).
+	ExportCSVWithResponse(ctx context.Context, params *ExportCSVParams, reqEditors ...RequestEditorFn) (*ExportCSVResponse, error)
+
 	// GetHealthWithResponse Whether the process is alive
 	//
 	// Returns a wrapper object for the known response body format(s).
 	//
 	// Corresponds with GET /healthz (the `GetHealth` operationId).
 	GetHealthWithResponse(ctx context.Context, reqEditors ...RequestEditorFn) (*GetHealthResponse, error)
+
+	// ImportFileWithBodyWithResponse Book the visits in a spreadsheet
+	//
+	// The body is a CSV, TSV or xlsx file of up to 16 MiB, whatever its Content-Type. A row with a
+	// start keeps it, and a row without gets one. A bad row is listed in `errors` and spares the
+	// others; a file that cannot be read, or reads two ways, gets 422 and books nothing. Sending a
+	// file again books no row twice, so no Idempotency-Key is needed.
+	//
+	// `map.FIELD` overrides the column read for a field: a header, a column's number from 1, or
+	// empty for none.
+	//
+	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with POST /imports (the `ImportFile` operationId).
+	ImportFileWithBodyWithResponse(ctx context.Context, params *ImportFileParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*ImportFileResponse, error)
 
 	// GetMetricsWithResponse Prometheus metrics
 	//
@@ -3991,6 +4856,47 @@ func (r ConfirmAppointmentResponse) ContentType() string {
 	return ""
 }
 
+type ExportCalendarResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// ApplicationProblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationProblemJSONDefault *Refused
+}
+
+// GetApplicationProblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r ExportCalendarResponse) GetApplicationProblemJSONDefault() *Refused {
+	return r.ApplicationProblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r ExportCalendarResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r ExportCalendarResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r ExportCalendarResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r ExportCalendarResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
 type ListClinicsResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
@@ -4355,6 +5261,47 @@ func (r ListEventsResponse) ContentType() string {
 	return ""
 }
 
+type ExportCSVResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// ApplicationProblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationProblemJSONDefault *Refused
+}
+
+// GetApplicationProblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r ExportCSVResponse) GetApplicationProblemJSONDefault() *Refused {
+	return r.ApplicationProblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r ExportCSVResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r ExportCSVResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r ExportCSVResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r ExportCSVResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
 type GetHealthResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
@@ -4397,6 +5344,54 @@ func (r GetHealthResponse) StatusCode() int {
 
 // ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
 func (r GetHealthResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
+type ImportFileResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *ImportReport
+	// ApplicationProblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationProblemJSONDefault *Refused
+}
+
+// GetJSON200 returns the response for an HTTP 200 `application/json` response
+func (r ImportFileResponse) GetJSON200() *ImportReport {
+	return r.JSON200
+}
+
+// GetApplicationProblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r ImportFileResponse) GetApplicationProblemJSONDefault() *Refused {
+	return r.ApplicationProblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r ImportFileResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r ImportFileResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r ImportFileResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r ImportFileResponse) ContentType() string {
 	if r.HTTPResponse != nil {
 		return r.HTTPResponse.Header.Get("Content-Type")
 	}
@@ -4981,6 +5976,22 @@ func (c *ClientWithResponses) ConfirmAppointmentWithResponse(ctx context.Context
 	return ParseConfirmAppointmentResponse(rsp)
 }
 
+// ExportCalendarWithResponse The calendar of a clinic, a room or a patient
+//
+// Without dates, from 30 days ago on. A visit keeps its UID for life, its SEQUENCE rises with each
+// change, and a cancelled one stays with STATUS:CANCELLED.
+//
+// Returns a wrapper object for the known response body format(s).
+//
+// Corresponds with GET /calendar.ics (the `ExportCalendar` operationId).
+func (c *ClientWithResponses) ExportCalendarWithResponse(ctx context.Context, params *ExportCalendarParams, reqEditors ...RequestEditorFn) (*ExportCalendarResponse, error) {
+	rsp, err := c.ExportCalendar(ctx, params, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseExportCalendarResponse(rsp)
+}
+
 // ListClinicsWithResponse List clinics
 //
 // Returns a wrapper object for the known response body format(s).
@@ -5116,6 +6127,21 @@ func (c *ClientWithResponses) ListEventsWithResponse(ctx context.Context, params
 	return ParseListEventsResponse(rsp)
 }
 
+// ExportCSVWithResponse Export appointments for a spreadsheet
+//
+// Up to 50,000, in order of start. Without `status`, the held and booked ones. The file can be imported.
+//
+// Returns a wrapper object for the known response body format(s).
+//
+// Corresponds with GET /export.csv (the `ExportCSV` operationId).
+func (c *ClientWithResponses) ExportCSVWithResponse(ctx context.Context, params *ExportCSVParams, reqEditors ...RequestEditorFn) (*ExportCSVResponse, error) {
+	rsp, err := c.ExportCSV(ctx, params, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseExportCSVResponse(rsp)
+}
+
 // GetHealthWithResponse Whether the process is alive
 //
 // Returns a wrapper object for the known response body format(s).
@@ -5127,6 +6153,27 @@ func (c *ClientWithResponses) GetHealthWithResponse(ctx context.Context, reqEdit
 		return nil, err
 	}
 	return ParseGetHealthResponse(rsp)
+}
+
+// ImportFileWithBodyWithResponse Book the visits in a spreadsheet
+//
+// The body is a CSV, TSV or xlsx file of up to 16 MiB, whatever its Content-Type. A row with a
+// start keeps it, and a row without gets one. A bad row is listed in `errors` and spares the
+// others; a file that cannot be read, or reads two ways, gets 422 and books nothing. Sending a
+// file again books no row twice, so no Idempotency-Key is needed.
+//
+// `map.FIELD` overrides the column read for a field: a header, a column's number from 1, or
+// empty for none.
+//
+// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
+//
+// Corresponds with POST /imports (the `ImportFile` operationId).
+func (c *ClientWithResponses) ImportFileWithBodyWithResponse(ctx context.Context, params *ImportFileParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*ImportFileResponse, error) {
+	rsp, err := c.ImportFileWithBody(ctx, params, contentType, body, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseImportFileResponse(rsp)
 }
 
 // GetMetricsWithResponse Prometheus metrics
@@ -5577,6 +6624,32 @@ func ParseConfirmAppointmentResponse(rsp *http.Response) (*ConfirmAppointmentRes
 	return response, nil
 }
 
+// ParseExportCalendarResponse parses an HTTP response from a ExportCalendarWithResponse call
+func ParseExportCalendarResponse(rsp *http.Response) (*ExportCalendarResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &ExportCalendarResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Refused
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSONDefault = &dest
+
+	}
+
+	return response, nil
+}
+
 // ParseListClinicsResponse parses an HTTP response from a ListClinicsWithResponse call
 func ParseListClinicsResponse(rsp *http.Response) (*ListClinicsResponse, error) {
 	bodyBytes, err := io.ReadAll(rsp.Body)
@@ -5851,6 +6924,32 @@ func ParseListEventsResponse(rsp *http.Response) (*ListEventsResponse, error) {
 	return response, nil
 }
 
+// ParseExportCSVResponse parses an HTTP response from a ExportCSVWithResponse call
+func ParseExportCSVResponse(rsp *http.Response) (*ExportCSVResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &ExportCSVResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Refused
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSONDefault = &dest
+
+	}
+
+	return response, nil
+}
+
 // ParseGetHealthResponse parses an HTTP response from a GetHealthWithResponse call
 func ParseGetHealthResponse(rsp *http.Response) (*GetHealthResponse, error) {
 	bodyBytes, err := io.ReadAll(rsp.Body)
@@ -5878,6 +6977,42 @@ func ParseGetHealthResponse(rsp *http.Response) (*GetHealthResponse, error) {
 			return nil, err
 		}
 		response.ApplicationProblemJSONDefault = &dest
+
+	}
+
+	return response, nil
+}
+
+// ParseImportFileResponse parses an HTTP response from a ImportFileWithResponse call
+func ParseImportFileResponse(rsp *http.Response) (*ImportFileResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &ImportFileResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest ImportReport
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Refused
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSONDefault = &dest
+
+	case rsp.StatusCode == 200:
+		// Content-type (application/x-ndjson) unsupported
 
 	}
 

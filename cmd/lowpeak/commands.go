@@ -18,6 +18,7 @@ func commands() []command {
 		{"serve", "run the service", runServe},
 		{"rematch", "assign tomorrow's rooms in every clinic", runRematch},
 		{"simulate", "count the rooms that each policy would have needed", runSimulate},
+		{"import", "book the visits in a CSV, TSV or xlsx file", runImport},
 		{"keys", "create, list or revoke API keys", runKeys},
 		{"migrate", "bring the database's schema up to date", runMigrate},
 		{"backup", "write the database to a file", runBackup},

@@ -72,7 +72,7 @@ var (
 		{"march", "marz", "mrz", "mars", "marzo"}, {"april", "avril", "abril"}, {"may", "mai", "mayo"},
 		{"june", "juni", "juin", "junio"}, {"july", "juli", "juillet", "julio"}, {"august", "aout", "agosto"},
 		{"september", "septembre", "septiembre"}, {"october", "oktober", "octobre", "octubre"},
-		{"november", "novembre", "noviembre"}, {"december", "dezember", "decembre", "diciembre"},
+		{"november", "novembre", "noviembre"}, {"december", "dezember", "decembre", "diciembre"}, //nolint:misspell // French
 	}
 	weekdayNames = [7][]string{
 		{"sunday", "sonntag", "dimanche", "domingo"}, {"monday", "montag", "lundi", "lunes"},

@@ -46,6 +46,10 @@ func (s *server) routes() []route {
 		{method: "POST", pattern: "/days/{date}/rematch", role: access.Operate, handle: s.rematchDay, query: []string{"method"}},
 		{method: "POST", pattern: "/rematch", role: access.Operate, handle: s.rematchAll, query: []string{"date", "method"}, long: true},
 
+		{method: "POST", pattern: "/imports", role: access.Book, handle: s.importFile, query: importQuery(), long: true},
+		{method: "GET", pattern: "/export.csv", role: access.Read, handle: s.exportCSV, query: exportQuery("status", "separator")},
+		{method: "GET", pattern: "/calendar.ics", role: access.Read, handle: s.exportCalendar, query: exportQuery()},
+
 		{method: "GET", pattern: "/clinics", role: access.Read, handle: s.listClinics},
 		{method: "GET", pattern: "/clinics/{id}", role: access.Read, handle: s.getClinic},
 		{method: "PUT", pattern: "/clinics/{id}", role: access.Admin, handle: s.putClinic},

@@ -1,0 +1,164 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/lowpeak/lowpeak/api"
+	"github.com/lowpeak/lowpeak/internal/importer"
+)
+
+// importTimeout outlasts the service's own.
+const importTimeout = 12 * time.Minute
+
+// importFlagNames turns the API's names for the options into the command's.
+var importFlagNames = strings.NewReplacer(
+	"date_order: ", "", "Set date_order", "Set --date-order", "set sheet", "set --sheet", "set encoding", "set --encoding", "map.", "--map ")
+
+func runImport(ctx context.Context, args []string, stdout, stderr io.Writer) error {
+	f := newFlags("import", "[flags] FILE", stdout)
+	service := remoteFlags(f)
+	params := api.ImportFileParams{
+		Clinic:   f.String("clinic", "main", "the clinic's `ID`"),
+		DryRun:   f.Bool("dry-run", false, "report what would happen, and store nothing"),
+		Progress: new(true),
+	}
+	f.Func("date-order", "the `ORDER` of a date such as 5/6/31: day-first or month-first", func(order string) error {
+		params.DateOrder = new(api.DateOrder(order))
+		return nil
+	})
+	params.Sheet = f.String("sheet", "", "the `NAME` of a workbook's sheet")
+	params.Encoding = f.String("encoding", "", "the `NAME` of a text file's encoding, such as windows-1250")
+	var pairs []string
+	f.Func("map", "read a `FIELD=HEADER`, or with no header leave the field unread; may be repeated", func(pair string) error {
+		pairs = append(pairs, pair)
+		return nil
+	})
+	operands, err := f.parse(args, 1, 1)
+	if err != nil {
+		return err
+	}
+	columns, err := importer.ParseColumns(pairs)
+	if err != nil {
+		return usagef("--%w", err)
+	}
+	data, err := readImport(operands[0])
+	if err != nil {
+		return err
+	}
+	report, err := sendImport(ctx, service, &params, columns, data, stderr)
+	if err != nil {
+		return errors.New(importFlagNames.Replace(err.Error()))
+	}
+	return printImport(report, stdout, stderr)
+}
+
+// readImport reads a file, or standard input for "-".
+func readImport(path string) ([]byte, error) {
+	from := os.Stdin
+	if path != "-" {
+		var err error
+		if from, err = os.Open(path); err != nil {
+			return nil, err
+		}
+		defer from.Close()
+	}
+	data, err := io.ReadAll(io.LimitReader(from, importer.MaxFileBytes+1))
+	if len(data) > importer.MaxFileBytes {
+		return nil, fmt.Errorf("%s is over %d MiB; split it", path, importer.MaxFileBytes>>20)
+	}
+	return data, err
+}
+
+func sendImport(ctx context.Context, service *remote, params *api.ImportFileParams, columns map[importer.Field]string, data []byte, progress io.Writer) (*api.ImportReport, error) {
+	client, err := service.client()
+	if err != nil {
+		return nil, err
+	}
+	ctx, cancel := context.WithTimeout(ctx, importTimeout)
+	defer cancel()
+	response, err := client.ImportFileWithBody(ctx, params, "application/octet-stream", bytes.NewReader(data), func(_ context.Context, r *http.Request) error {
+		query := r.URL.Query()
+		for field, header := range columns {
+			query.Set("map."+string(field), header)
+		}
+		r.URL.RawQuery = query.Encode()
+		return nil
+	})
+	if err != nil {
+		return nil, service.unreachable(err)
+	}
+	defer response.Body.Close()
+	if response.Header.Get("Content-Type") == "application/x-ndjson" {
+		return followImport(response.Body, progress)
+	}
+	refusal, err := api.ParseImportFileResponse(response)
+	if err != nil {
+		return nil, service.refused(response.Status, nil)
+	}
+	return nil, service.refused(response.Status, refusal.ApplicationProblemJSONDefault)
+}
+
+// followImport shows progress, in a line for each tenth of the rows, until the report comes.
+func followImport(stream io.Reader, progress io.Writer) (*api.ImportReport, error) {
+	const resume = "the import stopped part way: %v; run the same command again to book the rest"
+	shown := -1
+	for lines := json.NewDecoder(stream); ; {
+		var line api.ImportProgress
+		if err := lines.Decode(&line); err != nil {
+			return nil, fmt.Errorf(resume, err)
+		}
+		if tenth := 10 * line.Done / max(line.Total, 1); tenth > shown {
+			fmt.Fprintf(progress, "%d of %d rows\n", line.Done, line.Total)
+			shown = tenth
+		}
+		if line.Error != nil {
+			return nil, fmt.Errorf(resume, line.Error.Detail)
+		}
+		if line.Report != nil {
+			return line.Report, nil
+		}
+	}
+}
+
+func printImport(r *api.ImportReport, stdout, stderr io.Writer) error {
+	for _, field := range importer.Fields {
+		if header, ok := r.Mapping[string(field)]; ok {
+			fmt.Fprintf(stdout, "%-16s <- %q\n", field, header)
+		}
+	}
+	if len(r.IgnoredColumns) > 0 {
+		fmt.Fprintf(stdout, "columns not read: %q\n", r.IgnoredColumns)
+	}
+	if r.DateOrder != nil {
+		fmt.Fprintf(stdout, "dates read %s\n", *r.DateOrder)
+	}
+	for _, warning := range r.Warnings {
+		fmt.Fprintln(stderr, "warning:", importFlagNames.Replace(warning))
+	}
+	for _, e := range r.Errors {
+		fmt.Fprintf(stderr, "line %d: %s\n", e.Line, importFlagNames.Replace(e.Detail))
+	}
+	skipped := map[api.SkippedRowReason]int{}
+	for _, row := range r.SkippedRows {
+		skipped[row.Reason]++
+	}
+	verb := "imported"
+	if r.DryRun {
+		verb = "dry run, nothing stored: would import"
+	}
+	fmt.Fprintf(stdout, "%s %d, skipped %d (%d marked cancelled, %d already booked, %d cancelled since), errors %d\n", verb, r.Imported, r.Skipped,
+		skipped[api.SkippedRowReasonCancelled], skipped[api.SkippedRowReasonAlreadyBooked], skipped[api.SkippedRowReasonCancelledSince], len(r.Errors))
+	if len(r.Errors) > 0 {
+		return errors.New("correct the lines above and import the file again; no row is booked twice")
+	}
+	return nil
+}

@@ -1,0 +1,58 @@
+package main
+
+import (
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/lowpeak/lowpeak/internal/access"
+	"github.com/lowpeak/lowpeak/internal/apptest"
+)
+
+func TestImportCommand(t *testing.T) {
+	s := apptest.Start(t)
+	key := s.NewKey("desk", access.Book)
+	path := filepath.Join(t.TempDir(), "visits.csv")
+	check := func(flags string, wantStatus int, wantWords ...string) {
+		t.Helper()
+		var out strings.Builder
+		status := run(t.Context(), append([]string{"import", path, "--url", s.URL}, strings.Fields(flags)...), &out, &out)
+		for _, words := range wantWords {
+			if status != wantStatus || !strings.Contains(out.String(), words) {
+				t.Fatalf("%s: got status %d and\n%s\nwant %d and %q", flags, status, &out, wantStatus, words)
+			}
+		}
+	}
+	write := func(lastDuration string) {
+		file := "Date,Start,Size,Status\n5/6/31,9:00 AM,90,\n5/6/31,,30,Cancelled\n5/7/31,," + lastDuration + ",\n"
+		if err := os.WriteFile(path, []byte(file), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	const settled = "--map duration_minutes=Size --date-order month-first"
+	check("", 1, "visits.csv")
+	write("long")
+	t.Setenv("LOWPEAK_API_KEY", "not-a-key-of-this-service")
+	check("", 1, "LOWPEAK_API_KEY")
+	t.Setenv("LOWPEAK_API_KEY", key)
+	check("--map size=Size", 2, `--map: "size" is not a field`)
+	check("", 1, "--map duration_minutes=")
+	check("--map duration_minutes=Size", 1, "Set --date-order")
+	check(settled+" --dry-run", 1, "would import 1")
+	check(settled, 1, `duration_minutes <- "Size"`, "1 of 1 rows", `line 4: Size: "long"`, "imported 1, skipped 1 (1 marked cancelled")
+	write("60")
+	check(settled, 0, "imported 1, skipped 2 (1 marked cancelled, 1 already booked")
+	if all := s.As(key).List(""); len(all) != 2 || all[0].Date != "2031-05-06" {
+		t.Errorf("got %+v", all)
+	}
+}
+
+func TestImportThatBreaksOffIsAFailure(t *testing.T) {
+	for _, stream := range []string{`{"done": 1, "total": 2}`, `{"done": 1, "total": 2, "error": {"detail": "no database"}}`} {
+		if _, err := followImport(strings.NewReader(stream), io.Discard); err == nil || !strings.Contains(err.Error(), "run the same command again") {
+			t.Errorf("%s: got %v", stream, err)
+		}
+	}
+}

@@ -1,0 +1,98 @@
+package server
+
+import (
+	"bytes"
+	"cmp"
+	"mime"
+	"slices"
+	"strings"
+
+	"github.com/lowpeak/lowpeak/internal/booking"
+	"github.com/lowpeak/lowpeak/internal/clinic"
+	"github.com/lowpeak/lowpeak/internal/export"
+	"github.com/lowpeak/lowpeak/internal/problem"
+)
+
+// calendarPastDays is how far back a feed goes, unless it is given dates.
+const calendarPastDays = 30
+
+var csvSeparators = map[string]rune{"comma": ',', "semicolon": ';'}
+
+func exportQuery(more ...string) []string {
+	return append([]string{"date", "from", "to", "patient_ref", "room_type", "room"}, more...)
+}
+
+func (s *server) selection(x *exchange) (*clinic.Clinic, booking.Query, error) {
+	clinicID, err := x.clinic(nil)
+	if err != nil {
+		return nil, booking.Query{}, err
+	}
+	c, err := s.Service.Clinic(x.ctx, clinicID)
+	q := x.query
+	// A link built from a missing value must not show one patient everybody's visits.
+	for _, name := range []string{"patient_ref", "room"} {
+		if q.Has(name) && q.Get(name) == "" {
+			err = problem.First(err, problem.Field(name, "is empty; give a value, or leave it out to select all"))
+		}
+	}
+	return c, booking.Query{
+		Clinic: clinicID, Date: q.Get("date"), From: q.Get("from"), To: q.Get("to"), PatientRef: q.Get("patient_ref"),
+		RoomType: q.Get("room_type"), Room: q.Get("room"), Status: booking.Status(q.Get("status")),
+	}, err
+}
+
+func (s *server) exportCSV(x *exchange) error {
+	c, q, err := s.selection(x)
+	if err != nil {
+		return err
+	}
+	separator, ok := csvSeparators[cmp.Or(x.query.Get("separator"), "comma")]
+	if !ok {
+		return problem.Field("separator", "must be comma or semicolon")
+	}
+	appointments, err := s.Service.Export(x.ctx, q)
+	if err != nil {
+		return err
+	}
+	if q.Status == "" {
+		appointments = slices.DeleteFunc(appointments, func(a *booking.Appointment) bool { return !a.Status.Active() })
+	}
+	var file bytes.Buffer
+	if err := export.CSV(&file, appointments, c.Zone, separator); err != nil {
+		return err
+	}
+	name := []string{c.ID}
+	for _, text := range []string{q.Date, q.From, q.To} {
+		if date, err := c.ResolveDate("", text, s.Service.Now()); err == nil {
+			name = append(name, date.String())
+		}
+	}
+	x.w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": strings.Join(name, "_") + ".csv"}))
+	return replyFile(x, "text/csv", &file)
+}
+
+func (s *server) exportCalendar(x *exchange) error {
+	c, q, err := s.selection(x)
+	if err != nil {
+		return err
+	}
+	if q.Date == "" && q.From == "" && q.To == "" {
+		q.From = (c.Today(s.Service.Now()) - calendarPastDays).String()
+	}
+	appointments, err := s.Service.Export(x.ctx, q)
+	if err != nil {
+		return err
+	}
+	var file bytes.Buffer
+	name := strings.Join(strings.Fields(strings.Join([]string{c.ID, q.RoomType, q.Room, q.PatientRef}, " ")), " ")
+	if err := export.Calendar(&file, name, appointments); err != nil {
+		return err
+	}
+	return replyFile(x, "text/calendar", &file)
+}
+
+func replyFile(x *exchange, mediaType string, file *bytes.Buffer) error {
+	x.w.Header().Set("Content-Type", mediaType+"; charset=utf-8")
+	_, _ = file.WriteTo(x.w) // a client that has gone is no fault of ours
+	return nil
+}

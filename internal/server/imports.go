@@ -1,0 +1,157 @@
+package server
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"io"
+	"mime"
+	"mime/multipart"
+	"net/http"
+	"strconv"
+	"time"
+
+	"golang.org/x/time/rate"
+
+	"github.com/lowpeak/lowpeak/api"
+	"github.com/lowpeak/lowpeak/internal/importer"
+	"github.com/lowpeak/lowpeak/internal/problem"
+)
+
+const progressInterval = 200 * time.Millisecond
+
+// importQuery is the parameters of POST /imports: its options, and map.FIELD for each field.
+func importQuery() []string {
+	names := []string{"dry_run", "progress", "date_order", "sheet", "encoding"}
+	for _, field := range importer.Fields {
+		names = append(names, mapParameter(field))
+	}
+	return names
+}
+
+func mapParameter(field importer.Field) string { return "map." + string(field) }
+
+// flag reads a parameter that is true when it is given with no value.
+func (x *exchange) flag(name string) (bool, error) {
+	if x.query.Get(name) == "" {
+		return x.query.Has(name), nil
+	}
+	on, err := strconv.ParseBool(x.query.Get(name))
+	if err != nil {
+		return false, problem.Field(name, "must be true or false")
+	}
+	return on, nil
+}
+
+func (s *server) importFile(x *exchange) error {
+	clinicID, badClinic := x.clinic(nil)
+	dryRun, badDryRun := x.flag("dry_run")
+	progress, badProgress := x.flag("progress")
+	if err := problem.First(badClinic, badDryRun, badProgress); err != nil {
+		return err
+	}
+	data, err := x.upload()
+	if err != nil {
+		return err
+	}
+	request := importer.Request{Clinic: clinicID, Actor: x.caller.Name, Data: data, DryRun: dryRun, Options: importer.Options{
+		DateOrder: importer.DateOrder(x.query.Get("date_order")), Sheet: x.query.Get("sheet"), Encoding: x.query.Get("encoding"),
+		Columns: map[importer.Field]string{},
+	}}
+	for _, field := range importer.Fields {
+		if x.query.Has(mapParameter(field)) {
+			request.Options.Columns[field] = x.query.Get(mapParameter(field))
+		}
+	}
+	if progress {
+		return s.importWithProgress(x, request)
+	}
+	report, err := s.runImport(x, request)
+	if err != nil {
+		return err
+	}
+	return reply(x, http.StatusOK, report)
+}
+
+// upload returns the body, or the one file in it if it is a form, as `curl -F` sends.
+func (x *exchange) upload() ([]byte, error) {
+	data, err := x.body(importer.MaxFileBytes)
+	mediaType, params, _ := mime.ParseMediaType(x.r.Header.Get("Content-Type"))
+	if err != nil || mediaType != "multipart/form-data" {
+		return data, err
+	}
+	form := multipart.NewReader(bytes.NewReader(data), params["boundary"])
+	part, err := form.NextPart()
+	if err == nil {
+		data, err = io.ReadAll(part)
+	}
+	if _, end := form.NextPart(); err != nil || !errors.Is(end, io.EOF) {
+		return nil, problem.New(problem.MalformedBody, "a form must hold the file and nothing else; options go in the query")
+	}
+	return data, nil
+}
+
+// importWithProgress sends a line of JSON now and then. Once the first is sent the
+// status is too, so a later failure is a line as well.
+func (s *server) importWithProgress(x *exchange, request importer.Request) error {
+	var last api.ImportProgress
+	began, often := false, rate.Sometimes{Interval: progressInterval}
+	send := func() {
+		x.w.Header().Set("Content-Type", "application/x-ndjson")
+		// A client that has gone ends the import through its context.
+		_ = json.NewEncoder(x.w).Encode(last)
+		_ = http.NewResponseController(x.w).Flush()
+	}
+	request.Progress = func(done, total int) {
+		began, last.Done, last.Total = true, done, total
+		often.Do(send)
+	}
+	report, err := s.runImport(x, request)
+	switch {
+	case err == nil:
+		last.Report = report
+	case !began:
+		return err
+	case x.r.Context().Err() == nil:
+		last.Error = new(s.describe(x.r, err))
+	}
+	send()
+	return nil
+}
+
+func (s *server) runImport(x *exchange, request importer.Request) (*api.ImportReport, error) {
+	r, err := importer.Run(x.ctx, s.Service, request)
+	if errors.Is(err, context.DeadlineExceeded) {
+		err = problem.New(problem.Overloaded, "the import took too long; send the file again to book the rest")
+	}
+	if err != nil {
+		return nil, err
+	}
+	report := &api.ImportReport{
+		Clinic: request.Clinic, DryRun: request.DryRun, Imported: len(r.Booked), Skipped: len(r.Skipped),
+		Format: r.Format, Encoding: nonZero(r.Encoding), Sheet: nonZero(r.Sheet), DateOrder: nonZero(api.DateOrder(r.DateOrder)),
+		HeaderLine: r.HeaderLine, Mapping: map[string]string{},
+		IgnoredColumns: append([]string{}, r.Ignored...), Warnings: append([]string{}, r.Warnings...),
+		SkippedRows: each(r.Skipped, wireSkipped),
+		Errors: each(r.Errors, func(e importer.LineError) api.ImportError {
+			return api.ImportError{Line: e.Line, Code: string(e.Problem.Code), Field: nonZero(e.Problem.Field), Detail: e.Problem.Detail}
+		}),
+	}
+	for field, header := range r.Mapping {
+		report.Mapping[string(field)] = header
+	}
+	return report, nil
+}
+
+func wireSkipped(row importer.Skipped) api.SkippedRow {
+	a := row.Existing
+	if a == nil {
+		return api.SkippedRow{Line: row.Line, Reason: api.SkippedRowReasonCancelled}
+	}
+	reason := api.SkippedRowReasonAlreadyBooked
+	if !a.Status.Active() {
+		reason = api.SkippedRowReasonCancelledSince
+	}
+	return api.SkippedRow{Line: row.Line, Reason: reason, AppointmentID: &a.ID}
+}
