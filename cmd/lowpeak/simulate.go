@@ -133,12 +133,12 @@ func (s *simulation) load(stderr io.Writer) (*simulate.Workload, error) {
 	if s.file.Name = filepath.Base(s.requests); s.requests == "-" {
 		s.file.Name = "standard input"
 	}
-	if s.file.Data, err = readInput(s.requests); err != nil {
+	if s.file.Data, err = readImport(s.requests); err != nil {
 		return nil, err
 	}
 	workload, err := simulate.Read(c, s.file)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %s", s.file.Name, optionFlagNames.Replace(err.Error()))
+		return nil, fmt.Errorf("%s: %s", s.file.Name, importFlagNames.Replace(err.Error()))
 	}
 	printFaults(workload.Source.Reading, stderr)
 	return workload, nil
@@ -146,14 +146,14 @@ func (s *simulation) load(stderr io.Writer) (*simulate.Workload, error) {
 
 func printFaults(file *simulate.Reading, stderr io.Writer) {
 	for _, warning := range file.Warnings {
-		fmt.Fprintln(stderr, "warning:", optionFlagNames.Replace(warning))
+		fmt.Fprintln(stderr, "warning:", importFlagNames.Replace(warning))
 	}
 	for i, row := range file.BadRows {
 		if i == maxBadRowsShown {
 			fmt.Fprintf(stderr, "and %d more; --json and --html list them all\n", len(file.BadRows)-i)
 			return
 		}
-		fmt.Fprintf(stderr, "line %d: %s\n", row.Line, optionFlagNames.Replace(row.Cause))
+		fmt.Fprintf(stderr, "line %d: %s\n", row.Line, importFlagNames.Replace(row.Cause))
 	}
 }
 
@@ -162,7 +162,7 @@ func readClinic(path string) (*clinic.Clinic, error) {
 	if path == "" {
 		return clinic.New(clinic.DefaultID, 1, clinic.Starter("UTC"))
 	}
-	data, err := readInput(path)
+	data, err := readImport(path)
 	if err != nil {
 		return nil, err
 	}

@@ -15,19 +15,20 @@ var (
 
 // mixes draw each request on its own, from a clinic's usual lengths and wishes.
 var mixes = []Generator{
-	{"infusion", "infusion lengths, at any time of day", 200, 52, officeHours, mix{infusionMinutes, nil}.fill},
-	{"infusion-wishes", "half name a part of the day; 15 minutes' turnover", 200, 52, withTurnover, mix{infusionMinutes, partOfDay}.fill},
+	{"infusion", "infusion lengths, at any time of day", 200, 52, officeHours, mix{infusionMinutes, nil, steady}.fill},
+	{"infusion-wishes", "half name a part of the day; 15 minutes' turnover", 200, 52, withTurnover, mix{infusionMinutes, partOfDay, steady}.fill},
 	{
 		"infusion-starts", "the same, with at most 3 starts in a slot", 200, 52,
-		hours{open: "08:00", close: "18:00", slot: 15, turnover: 15, maxStartsEachSlot: 3}, mix{infusionMinutes, partOfDay}.fill,
+		hours{open: "08:00", close: "18:00", slot: 15, turnover: 15, maxStartsEachSlot: 3}, mix{infusionMinutes, partOfDay, steady}.fill,
 	},
-	{"infusion-near", "each starts within an hour of a wished time, mostly early", 200, 52, withTurnover, mix{infusionMinutes, nearTime}.fill},
-	{"long", "treatments of 105 to 375 minutes, which pack badly", 200, 40, officeHours, mix{longMinutes, nil}.fill},
-	{"long-wishes", "the same, and half name a part of the day", 200, 40, officeHours, mix{longMinutes, partOfDay}.fill},
-	{"uniform", "lengths uniform from 15 minutes to the whole day", 200, 60, officeHours, mix{uniformMinutes(15, 600, 15), nil}.fill},
+	{"infusion-near", "each starts within an hour of a wished time, mostly early", 200, 52, withTurnover, mix{infusionMinutes, nearTime, steady}.fill},
+	{"infusion-uneven", "infusion-wishes, with days of a fifth to nine fifths of the size", 200, 52, withTurnover, mix{infusionMinutes, partOfDay, uneven}.fill},
+	{"long", "treatments of 105 to 375 minutes, which pack badly", 200, 40, officeHours, mix{longMinutes, nil, steady}.fill},
+	{"long-wishes", "the same, and half name a part of the day", 200, 40, officeHours, mix{longMinutes, partOfDay, steady}.fill},
+	{"uniform", "lengths uniform from 15 minutes to the whole day", 200, 60, officeHours, mix{uniformMinutes(15, 600, 15), nil, steady}.fill},
 	{
 		"bin-packing", "sizes uniform from 20 to 100 of 150 slots", 40, 120,
-		hours{open: "07:00", close: "19:30", slot: 5}, mix{uniformMinutes(100, 500, 5), nil}.fill,
+		hours{open: "07:00", close: "19:30", slot: 5}, mix{uniformMinutes(100, 500, 5), nil, steady}.fill,
 	},
 }
 
@@ -76,10 +77,13 @@ func nearTime(r *rand.Rand, lastStart clinic.Clock) clinic.Window {
 type mix struct {
 	minutes func(*rand.Rand) int
 	window  func(r *rand.Rand, lastStart clinic.Clock) clinic.Window // nil for none
+	swing   int                                                      // the most by which a day's volume differs from the size, in percent
 }
 
-// fill varies each day's requests by up to a fifth, and has them arrive over the two
-// weeks before it, so that days fill side by side.
+const steady, uneven = 20, 80
+
+// fill has each day's requests arrive over the two weeks before it, so that days fill
+// side by side.
 func (m mix) fill(d *draft) error {
 	const leadDays = 14
 	type call struct {
@@ -88,8 +92,9 @@ func (m mix) fill(d *draft) error {
 		wish clinic.Wish
 	}
 	var calls []call
+	swing := d.size * m.swing / 100
 	for _, date := range d.dates {
-		for range d.size - d.size/5 + d.random.IntN(2*(d.size/5)+1) {
+		for range d.size - swing + d.random.IntN(2*swing+1) {
 			calls = append(calls, call{float64(date) - leadDays*d.random.Float64(), date, m.wish(d.random)})
 		}
 	}

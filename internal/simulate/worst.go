@@ -13,6 +13,13 @@ var worstInputs = []struct {
 }{
 	{"tiny-then-half", "many tiny visits, then visits of just over half a day", story{last: script{anyTime(380, 1), anyTime(20, 21)}}},
 	{
+		"worst-level", "a day full of long visits, then a quiet day of short ones",
+		story{
+			lure: script{anyTime(32, 26), anyTime(108, 6), anyTime(78, 18), anyTime(663, 2), anyTime(59, 32), anyTime(29, 16)},
+			last: script{anyTime(54, 1), anyTime(73, 4), anyTime(54, 1), anyTime(27, 9), anyTime(17, 2), anyTime(24, 5)},
+		},
+	},
+	{
 		"worst-least-load", "tiny visits, then just over a quarter of a day, then just over half",
 		story{last: script{anyTime(194, 1), anyTime(28, 11), anyTime(25, 21)}},
 	},
