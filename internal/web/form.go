@@ -47,7 +47,7 @@ func (x *exchange) details(prefix string) details {
 func (x *exchange) visitForm() visitForm {
 	return visitForm{
 		details: x.details(""), Date: x.text("date"), Days: x.text("days"), HoldSeconds: x.text("hold_seconds"),
-		Earliest: readClock(x.text("earliest_start")), Latest: readClock(x.text("latest_start")), EndBy: readClock(x.text("latest_end")),
+		Earliest: readWish(x.text("earliest_start")), Latest: readWish(x.text("latest_start")), EndBy: readWish(x.text("latest_end")),
 		RoomTypes: x.Clinic.RoomTypes,
 	}
 }

@@ -32,7 +32,7 @@ func explain(err error) (*refusal, error) {
 		return nil, err
 	}
 	switch known.Code.Kind() {
-	case problem.Invalid, problem.Conflict, problem.Stale, problem.TooLarge:
+	case problem.Malformed, problem.Invalid, problem.Conflict, problem.Stale, problem.TooLarge:
 	default:
 		return nil, err
 	}
@@ -73,11 +73,13 @@ func reword(p *problem.Error) string {
 		return "Someone else changed this after you opened it, so nothing was saved."
 	case problem.KeyReused:
 		return "This form was already sent once, so nothing more was saved. Check what it did, and send it again only if you mean to."
+	case problem.SettingsConflict:
+		return "Nothing was saved, as visits that are already booked would not fit these settings."
 	case problem.HoldLapsed:
 		return "The hold has lapsed, and its time was given up. Book the visit again."
 	}
-	text := strings.TrimPrefix(p.Detail, p.Field+": ")
-	if p.Field != "" && p.Code.Kind() == problem.Invalid && p.Code != problem.ClosedDay && p.Code != problem.InThePast {
+	text, named := strings.CutPrefix(p.Detail, p.Field+": ")
+	if named && p.Code.Kind() == problem.Invalid && p.Code != problem.ClosedDay && p.Code != problem.InThePast {
 		text = fieldLabel(p.Field) + ": " + text
 	}
 	return plain(text)

@@ -30,13 +30,28 @@ func splitWords(text string) []string {
 	return strings.FieldsFunc(text, func(r rune) bool { return r == ',' || r == ';' || unicode.IsSpace(r) })
 }
 
+// readPeriod lets a period pass midnight only if its end is written in full, or "9 to 5"
+// would quietly run to five the next morning.
+func readPeriod(field, from, to string) (clinic.Period, error) {
+	p := clinic.Period{From: readClock(from), To: readClock(to)}
+	start, badStart := clinic.ParseClock("", p.From)
+	if badStart == nil && p.To != to && p.To < start.String() && !strings.ContainsAny(to, "aA") {
+		return p, problem.Field(field, "%q is before %s; add pm, or write %s if you mean the next day", to, start, p.To)
+	}
+	return p, nil
+}
+
 func readHours(field string, rows []hoursRow) (map[string]clinic.Hours, error) {
 	byDay := map[string]clinic.Hours{}
 	for _, row := range rows {
 		if _, twice := byDay[row.Day]; twice {
 			return nil, problem.Field(field, "%.20s is listed twice", row.Day)
 		}
-		h := clinic.Hours{Open: readClock(row.Open), Close: readClock(row.Close)}
+		p, err := readPeriod(field+"."+row.Day+".close", row.Open, row.Close)
+		if err != nil {
+			return nil, err
+		}
+		h := clinic.Hours{Open: p.From, Close: p.To}
 		for text := range strings.SplitSeq(strings.ReplaceAll(row.Breaks, "–", "-"), ",") {
 			if strings.TrimSpace(text) == "" {
 				continue
@@ -100,9 +115,10 @@ func (f settingsForm) nurses(n *numbers) *clinic.Nurses {
 		TakedownMinutes:  n.orZero("nurses.takedown_minutes", f.Takedown),
 	}
 	for _, row := range f.Shifts {
+		period, err := readPeriod("nurses.shifts.to", row.From, row.To)
+		n.err = problem.First(n.err, err)
 		nurses.Shifts = append(nurses.Shifts, clinic.Shift{
-			Period: clinic.Period{From: readClock(row.From), To: readClock(row.To)},
-			Count:  n.required("nurses.shifts.count", row.Count), Days: splitWords(strings.ToLower(row.Days)),
+			Period: period, Count: n.required("nurses.shifts.count", row.Count), Days: splitWords(strings.ToLower(row.Days)),
 		})
 	}
 	return nurses

@@ -103,6 +103,17 @@ func readClock(typed string) string {
 	return t.Format("15:04")
 }
 
+var bareAfternoon = regexp.MustCompile(`^[1-6]([:.]?\d\d)?$`)
+
+// readWish is readClock for a patient's wish, where 2 or 2:30 means the afternoon.
+// The small hours are written 02:30 or 2:30 am.
+func readWish(typed string) string {
+	if afternoon := readClock(typed + "pm"); bareAfternoon.MatchString(typed) && !strings.HasSuffix(afternoon, "pm") {
+		return afternoon
+	}
+	return readClock(typed)
+}
+
 // numbers reads a form's whole numbers, and keeps the first refusal.
 type numbers struct{ err error }
 

@@ -1,0 +1,123 @@
+package web_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/chromedp/chromedp"
+
+	"github.com/lowpeak/lowpeak/internal/app"
+	"github.com/lowpeak/lowpeak/internal/apptest"
+)
+
+func (b *tab) becomeTablet() {
+	b.t.Helper()
+	b.do(chromedp.EmulateViewport(768, 1024, chromedp.EmulateTouch))
+}
+
+func TestTheDemo(t *testing.T) {
+	s := apptest.Start(t, func(c *app.Config) { c.Demo = true })
+	id := s.App.Demo.ID
+	day := s.Day(id, tomorrow)
+	b := newTab(t, s)
+	b.open("/?date=tomorrow", 200)
+	b.has(0, ".synthetic")
+	b.click("#clinics summary")
+	b.press("#clinics a[href*="+id+"]", 200)
+	b.press("[rel=next]", 200)
+	b.has(day.AppointmentCount, ".visit")
+	b.has(day.Peak, ".timeline .lane")
+	chairs := day.RoomTypes[1]
+	b.reads(".verdict", fmt.Sprintf("Needs %d chairs; no schedule could use fewer than %d.", chairs.Peak, chairs.LowerBound))
+	b.fill("#book", "patient_ref", "DEMO-0042", "duration_minutes", "90")
+	b.press("#book [name=find]", 200)
+	b.look("desktop")
+	if *shots != "" {
+		b.save("screenshot.png", chromedp.CaptureScreenshot())
+	}
+
+	b.open("/desk/weeks?clinic="+id, 200)
+	b.reads(".tile:nth-child(2)", "Tue 4 Mar", fmt.Sprintf("%d of 14 chairs", chairs.Peak), fmt.Sprintf("%d visits", day.AppointmentCount))
+	b.reads(".tile:nth-child(7)", "Closed")
+	b.look("weeks")
+
+	b.becomeTablet()
+	for name, path := range map[string]string{
+		"day": "/?date=2031-03-05&", "weeks": "/desk/weeks?", "sheet": "/desk/sheet?date=tomorrow&",
+		"settings": "/desk/settings?", "patient": "/desk/patient?patient_ref=" + s.List("clinic=" + id)[0].PatientRef + "&",
+	} {
+		b.open(path+"clinic="+id, 200)
+		b.reads(".synthetic", "Synthetic demo clinic")
+		b.look("tablet-" + name)
+	}
+}
+
+func TestFortyRoomsAndTwoHundredVisits(t *testing.T) {
+	s := apptest.Start(t)
+	var rooms []string
+	for n := range 40 {
+		rooms = append(rooms, fmt.Sprintf(`"%d"`, n+1))
+	}
+	s.PutClinic("main", `"turnover_minutes": 15`, `"room_types": {"chair": {"rooms": [`+strings.Join(rooms, ",")+`]}}`)
+	lengths := []int{30, 60, 90, 120, 180}
+	for n := range 200 { // each room's five, in turn
+		start := 8 * 60
+		for before := range n % 5 {
+			start += lengths[(n/5+before)%5] + 15
+		}
+		bookAt(s, fmt.Sprintf("MRN-%d", 1000+n), fmt.Sprintf("%02d:%02d", start/60, start%60), lengths[(n/5+n)%5])
+	}
+	b := newTab(t, s)
+	b.open("/?date=tomorrow", 200)
+	b.has(40, ".timeline .lane")
+	b.press("#assign", 200)
+	b.reads(".timeline .label", "Chair 8 Chair 9 Chair 10", "Chair 40")
+	for _, screen := range []string{"desktop", "tablet"} {
+		b.has(200, ".visit")
+		equal(t, "the references cut short on a "+screen, eval[string](b, `[...document.querySelectorAll(".visit :is(bdi, abbr)")]
+			.filter(e => e.scrollWidth > e.clientWidth || e.scrollHeight > e.clientHeight + 2).map(e => e.innerText).join()`), "")
+		b.look("large-" + screen)
+		b.becomeTablet()
+	}
+	b.press("#sheet", 200)
+	b.has(40, ".sheet")
+	b.has(200, ".sheet tr")
+	if *shots != "" {
+		b.save("sheet.pdf", chromedp.PrintToPDF())
+	}
+}
+
+func TestTheReferenceCoversTheSpec(t *testing.T) {
+	s := apptest.Start(t)
+	s.NewKey("someone", "admin")
+	spec, err := apptest.Spec()
+	if err != nil {
+		t.Fatal(err)
+	}
+	b := newTab(t, s)
+	b.open("/docs", 200)
+	for path, item := range spec.Paths.Map() {
+		for method, o := range item.Operations() {
+			phrases := []string{method + " " + path, o.Summary}
+			for _, p := range append(o.Parameters, item.Parameters...) {
+				phrases = append(phrases, p.Value.Name)
+			}
+			b.reads("#"+o.OperationID, phrases...)
+		}
+	}
+	for name, schema := range spec.Components.Schemas {
+		phrases := []string{name}
+		for field := range schema.Value.Properties {
+			phrases = append(phrases, field)
+		}
+		b.reads("#schema-"+name, phrases...)
+	}
+	b.reads("#book pre", `{"date": "tomorrow", "duration_minutes": 120,`)
+	b.reads("#schema-BookingRequest", "duration_minutes required integer Without turnover. At least 1")
+	equal(t, "the broken links", eval[string](b, `[...document.querySelectorAll("a[href^='#']")]
+		.map(a => a.hash).filter(hash => !document.querySelector(hash)).join()`), "")
+	if *shots != "" {
+		b.save("reference.png", chromedp.CaptureScreenshot())
+	}
+}
