@@ -65,6 +65,15 @@ func scattered(random *rand.Rand) Arrival {
 	return Arrival{RoomType: clinic.DefaultRoomType, Minutes: 10 + random.IntN(290), Window: between(earliest, earliest+30+random.IntN(600))}
 }
 
+// near draws an infusion that must start within an hour of a time, mostly an early one.
+func near(random *rand.Rand) Arrival {
+	a := infusion(random)
+	latest := 10*60 - a.Minutes
+	wished := 8*60 + min(random.IntN(latest), random.IntN(latest))
+	a.Window = between(wished-60, wished+60)
+	return a
+}
+
 // stream is a recipe for arrivals.
 type stream struct {
 	days, size int

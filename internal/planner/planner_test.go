@@ -20,6 +20,7 @@ func TestLevelWastesFewerRoomsThanLeastLoad(t *testing.T) {
 		{name: "days fill side by side", clinics: 3, stream: fortnightAhead, part: 0.55},
 		{name: "a clinic's first day", clinics: 180, stream: stream{1, 50, 0, infusion}, part: 0.7},
 		{name: "no two windows alike", clinics: 2, stream: stream{60, 50, 14, scattered}, part: 0.7},
+		{name: "narrow windows", clinics: 3, stream: stream{60, 50, 14, near}, part: 0.85},
 		{name: "days of 400 visits", clinics: 1, stream: stream{20, 400, 5, infusion}, part: 0.55},
 		{name: "one in six cancels", clinics: 3, stream: fortnightAhead, part: 0.75, after: func(d *desk, random *rand.Rand) {
 			if random.IntN(6) == 0 {

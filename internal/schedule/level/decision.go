@@ -38,7 +38,7 @@ func (d *decision) begin(day *schedule.Day, r schedule.Request, kept *prices, f 
 	if d.limit = d.rules.Rooms[r.Type]; d.limit == schedule.Unlimited {
 		d.limit = math.MaxInt
 	}
-	d.weights = weightsFor(f)
+	d.weights = weightsFor(f, len(d.load))
 	d.budget, d.sharpness = d.weights.budget, d.weights.sharpness
 }
 

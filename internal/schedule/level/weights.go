@@ -45,18 +45,29 @@ const (
 // gapLevels weighs the gaps under one room more than the peak, the peak, and one less.
 var gapLevels = [...]float64{1.8, 1, 0.25}
 
-func weightsFor(f Forecast) weights {
+func weightsFor(f Forecast, slots int) weights {
 	logSize := math.Log((f.Requests + 1) / 10)
 	size := func(power float64) float64 { return math.Exp(power * logSize) }
 	// When the day may end at any moment, the present peak may be the last.
 	doubt := (f.Spread + 1) / (f.Requests + 1)
+	// Requests with narrow windows fall where chance puts them, whatever the plan says.
+	rigid := rigidity(f.Kinds, slots)
 	return weights{
 		requests:  0.7*f.Requests + 3,
-		lean:      1.8 * size(-0.15),
-		budget:    min(34*size(0.6), 80),
-		sharpness: 9 * size(-0.2),
-		raise:     64 * size(0.25) * math.Pow(doubt, 1.65),
+		lean:      (1.8 - 2.6*rigid) * size(-0.15),
+		budget:    min(34*size(0.6), 80) * math.Exp(-1.5*rigid),
+		sharpness: 9 * size(-0.2) * math.Exp(-2.1*rigid),
+		raise:     64 * size(0.25) * math.Pow(doubt, 1.65) * math.Exp(-1.4*rigid),
 		crowding:  3.7 * size(-0.65),
 		gaps:      1.7 * size(-0.3),
 	}
+}
+
+// rigidity is 0 until windows rule out 30% of the starts, 1 at 70%, and 1.25 from 80%.
+func rigidity(kinds []Kind, slots int) float64 {
+	ruledOut := 0.0
+	for _, k := range kinds {
+		ruledOut += k.Share * (1 - float64(k.Last-k.First+1)/float64(slots-k.Length+1))
+	}
+	return min(max((ruledOut-0.3)/0.4, 0), 1.25)
 }
