@@ -121,10 +121,7 @@ func (d *day) offerable(r schedule.Request) []int {
 // gap only when nothing further off is left.
 func (d *day) offers(r schedule.Request, limit int) []Offer {
 	feasible := d.offerable(r)
-	raises := make(map[int]bool, len(feasible))
-	for _, slot := range feasible {
-		raises[slot] = d.offer(r, slot).RaisesPeak
-	}
+	peaks, before := d.peaksWith(r, feasible), d.planner.Day().Peak(r.Type)
 	var chosen []int
 	var offers []Offer
 	for gap := len(feasible) / (limit + 1); gap >= 0 && len(offers) < limit; {
@@ -135,8 +132,8 @@ func (d *day) offers(r schedule.Request, limit int) []Offer {
 			gap = schedule.FloorDiv(gap-1, 2)
 			continue
 		}
-		if slices.ContainsFunc(apart, func(slot int) bool { return !raises[slot] }) {
-			apart = slices.DeleteFunc(apart, func(slot int) bool { return raises[slot] })
+		if slices.ContainsFunc(apart, func(slot int) bool { return peaks[slot] == before }) {
+			apart = slices.DeleteFunc(apart, func(slot int) bool { return peaks[slot] > before })
 		}
 		slot := d.planner.Choose(r, apart).Start / d.hours.Rules.SlotMinutes
 		chosen, offers = append(chosen, slot), append(offers, d.offer(r, slot))
@@ -144,13 +141,21 @@ func (d *day) offers(r schedule.Request, limit int) []Offer {
 	return offers
 }
 
-func (d *day) offer(r schedule.Request, slot int) Offer {
-	load, start := d.planner.Day(), d.hours.SlotTime(slot)
+// peaksWith returns, for each start, the room type's peak were the visit booked there.
+func (d *day) peaksWith(r schedule.Request, slots []int) map[int]int {
+	load, peaks := d.planner.Day(), make(map[int]int, len(slots))
 	before := load.Peak(r.Type)
-	peak := max(before, load.PeakUnder(r.Type, slot, r.Minutes)+1)
+	for _, slot := range slots {
+		peaks[slot] = max(before, load.PeakUnder(r.Type, slot, r.Minutes)+1)
+	}
+	return peaks
+}
+
+func (d *day) offer(r schedule.Request, slot int) Offer {
+	start, peak := d.hours.SlotTime(slot), d.peaksWith(r, []int{slot})[slot]
 	return Offer{
 		Date: d.Date, Start: start, End: start.Add(time.Duration(r.Minutes) * time.Minute),
-		RoomType: d.clinic.RoomTypes[r.Type], RaisesPeak: peak > before, Peak: peak,
+		RoomType: d.clinic.RoomTypes[r.Type], RaisesPeak: peak > d.planner.Day().Peak(r.Type), Peak: peak,
 	}
 }
 

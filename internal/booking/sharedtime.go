@@ -61,14 +61,13 @@ func (w *work) optionsOf(st stop) (o startOptions, stays bool) {
 
 func (d *day) cheapestStarts(r schedule.Request) startOptions {
 	o, lowest := startOptions{request: r, slots: map[clinic.Clock]int{}}, math.MaxInt
-	for _, slot := range d.offerable(r) {
-		offer := d.offer(r, slot)
-		if offer.Peak < lowest {
-			lowest = offer.Peak
+	for slot, peak := range d.peaksWith(r, d.offerable(r)) {
+		if peak < lowest {
+			lowest = peak
 			clear(o.slots)
 		}
-		if offer.Peak == lowest {
-			o.slots[clinic.ClockOf(offer.Start)] = slot
+		if peak == lowest {
+			o.slots[clinic.ClockOf(d.hours.SlotTime(slot))] = slot
 		}
 	}
 	return o

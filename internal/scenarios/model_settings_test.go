@@ -71,14 +71,14 @@ func (m *model) someRoomTypes() map[string]api.RoomType {
 }
 
 func (m *model) someNurses() *api.Nurses {
-	if m.chance(50) {
+	if m.chance(40) {
 		return nil
 	}
 	from := 5 * m.rng.IntN(288)
 	extra := api.Shift{From: clockText(from), To: clockText(from + pick(m, 200, 600)), Count: 1, Days: pick(m, nil, []string{"sat", "mon"})}
 	return &api.Nurses{
-		Shifts:           []api.Shift{{From: "00:00", To: "24:00", Count: pick(m, 1, 1, 2, 3)}, extra},
-		PatientsPerNurse: pick(m, 1, 2, 3, 4), SetupMinutes: new(pick(m, 0, 7, 15)), TakedownMinutes: new(pick(m, 0, 5, 20)),
+		Shifts:           []api.Shift{{From: "00:00", To: "24:00", Count: pick(m, 1, 1, 1, 2, 2)}, extra},
+		PatientsPerNurse: pick(m, 1, 2, 3, 3, 4), SetupMinutes: new(pick(m, 0, 7, 15)), TakedownMinutes: new(pick(m, 0, 5, 12, 20)),
 	}
 }
 

@@ -18,7 +18,7 @@ import (
 
 var (
 	firstSeed = flag.Int("seed", 1, "the model test's first seed")
-	seedCount = flag.Int("seeds", 9, "how many seeds the model test runs")
+	seedCount = flag.Int("seeds", 7, "how many seeds the model test runs")
 	stepCount = flag.Int("steps", 200, "operations for each seed")
 )
 

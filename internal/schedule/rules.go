@@ -9,7 +9,7 @@ func (s Span) Overlaps(o Span) bool { return s.Start < o.End && o.Start < s.End 
 // Contains reports whether the span covers the minute.
 func (s Span) Contains(minute int) bool { return s.Start <= minute && minute < s.End }
 
-// Unlimited, as a number of rooms or of starts, sets no limit.
+// Unlimited sets no limit on a number of rooms or of starts.
 const Unlimited = 0
 
 // Rules are the limits of one day.
