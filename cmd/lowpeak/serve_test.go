@@ -151,3 +151,13 @@ func TestKeysAndRematchBesideARunningServer(t *testing.T) {
 	p.As("unknown, so that the keys are read again").Get("/clinics").Is(401)
 	expect(t, 1, "LOWPEAK_API_KEY", "rematch", "--url", p.URL)
 }
+
+func TestTheDemoPrintsALinkToItsVisits(t *testing.T) {
+	t.Setenv("LOWPEAK_DEMO", "true")
+	p := startServe(t, pgtest.Dir(t))
+	p.await(t, "synthetic visits at")
+	page := string(p.Get("/?" + p.await(t, p.URL+"/?")).Is(http.StatusOK).Body)
+	if !strings.Contains(page, "Synthetic demo clinic") || !strings.Contains(page, "DEMO-0") {
+		t.Errorf("the link leads to %s", page)
+	}
+}

@@ -121,3 +121,24 @@ func TestTheReferenceCoversTheSpec(t *testing.T) {
 		b.save("reference.png", chromedp.CaptureScreenshot())
 	}
 }
+
+func TestANightOnWhichTheClocksGoForward(t *testing.T) {
+	s := apptest.Start(t)
+	s.Do("PUT", "/clinics/main", `{"time_zone": "America/New_York", `+apptest.Daily("22:00", "09:00")+`}`).Is(200)
+	after := forms(s, "").Do("POST", "/desk/book", "once=1&duration_minutes=120&take=2031-03-08+01:00").Is(303)
+	page := string(s.Get(after.Header.Get("Location")).Is(200).Body)
+	// The night has ten hours, and the visit takes the fourth and fifth.
+	for _, want := range []string{"Saturday 8 March", "01:00–04:00", `<foreignObject x="30.00%" width="20.00%"`, `x="40.00%" dx="2" y="16">03:00`} {
+		equal(t, "whether the page has "+want, strings.Contains(page, want), true)
+	}
+}
+
+func TestADayTooLargeToDrawSaysSo(t *testing.T) {
+	s := apptest.Start(t)
+	s.Do("POST", "/imports", "date,start,duration\n"+strings.Repeat(tomorrow+",09:00,60\n", 1001)).Is(200)
+	day, sheet := string(s.Get("/?date=tomorrow").Is(200).Body), string(s.Get("/desk/sheet?date=tomorrow").Is(200).Body)
+	for _, want := range []string{"Needs <b>1001 rooms</b>", "Only the first 1000 visits are drawn"} {
+		equal(t, "whether the day has "+want, strings.Contains(day, want), true)
+	}
+	equal(t, "the count of rows on the sheet", strings.Count(sheet, "09:00–10:00"), 1001)
+}
