@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math/rand/v2"
 	"slices"
+	"time"
 
 	"github.com/lowpeak/lowpeak/internal/clinic"
 )
@@ -25,6 +26,7 @@ var mixes = []Generator{
 	{"infusion-uneven", "infusion-wishes, with days of a fifth to nine fifths of the size", 200, 52, withTurnover, mix{infusionMinutes, partOfDay, uneven}.fill},
 	{"long", "treatments of 105 to 375 minutes, which pack badly", 200, 40, officeHours, mix{longMinutes, nil, steady}.fill},
 	{"long-wishes", "the same, and half name a part of the day", 200, 40, officeHours, mix{longMinutes, partOfDay, steady}.fill},
+	{"short-saturdays", "long treatments, but on Saturdays only short visits", 200, 40, officeHours, fillShortSaturdays},
 	{"uniform", "lengths uniform from 15 minutes to the whole day", 200, 60, officeHours, mix{uniformMinutes(15, 600, 15), nil, steady}.fill},
 	{
 		"bin-packing", "sizes uniform from 20 to 100 of 150 slots", 40, 120,
@@ -82,9 +84,20 @@ type mix struct {
 
 const steady, uneven = 20, 80
 
-// fill has each day's requests arrive over the two weeks before it, so that days fill
-// side by side.
-func (m mix) fill(d *draft) error {
+func (m mix) fill(d *draft) error { return d.fillFrom(func(clinic.Date) mix { return m }) }
+
+func fillShortSaturdays(d *draft) error {
+	return d.fillFrom(func(date clinic.Date) mix {
+		if date.Weekday() == time.Saturday {
+			return mix{uniformMinutes(15, 60, 15), nil, steady}
+		}
+		return mix{longMinutes, nil, steady}
+	})
+}
+
+// fillFrom has each day's requests arrive over the two weeks before it, so that days
+// fill side by side.
+func (d *draft) fillFrom(mixOn func(clinic.Date) mix) error {
 	const leadDays = 14
 	type call struct {
 		at   float64
@@ -92,8 +105,9 @@ func (m mix) fill(d *draft) error {
 		wish clinic.Wish
 	}
 	var calls []call
-	swing := d.size * m.swing / 100
 	for _, date := range d.dates {
+		m := mixOn(date)
+		swing := d.size * m.swing / 100
 		for range d.size - swing + d.random.IntN(2*swing+1) {
 			calls = append(calls, call{float64(date) - leadDays*d.random.Float64(), date, m.wish(d.random)})
 		}
