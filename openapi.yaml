@@ -377,7 +377,8 @@ paths:
       summary: The calendar of a clinic, a room or a patient
       description: |
         Without dates, from 30 days ago on. A visit keeps its UID for life, its SEQUENCE rises with each
-        change, and a cancelled one stays with STATUS:CANCELLED.
+        change, and a cancelled one stays with STATUS:CANCELLED. For calendar programs, this route also
+        takes the key as the password of HTTP Basic authentication, under any user name.
       x-role: read
       parameters:
         - $ref: "#/components/parameters/ClinicQuery"

@@ -1369,7 +1369,8 @@ type ClientInterface interface {
 	// ExportCalendar The calendar of a clinic, a room or a patient
 	//
 	// Without dates, from 30 days ago on. A visit keeps its UID for life, its SEQUENCE rises with each
-	// change, and a cancelled one stays with STATUS:CANCELLED.
+	// change, and a cancelled one stays with STATUS:CANCELLED. For calendar programs, this route also
+	// takes the key as the password of HTTP Basic authentication, under any user name.
 	//
 	// Corresponds with GET /calendar.ics (the `ExportCalendar` operationId).
 	ExportCalendar(ctx context.Context, params *ExportCalendarParams, reqEditors ...RequestEditorFn) (*http.Response, error)
@@ -1718,7 +1719,8 @@ func (c *Client) ConfirmAppointment(ctx context.Context, id ID, params *ConfirmA
 // ExportCalendar The calendar of a clinic, a room or a patient
 //
 // Without dates, from 30 days ago on. A visit keeps its UID for life, its SEQUENCE rises with each
-// change, and a cancelled one stays with STATUS:CANCELLED.
+// change, and a cancelled one stays with STATUS:CANCELLED. For calendar programs, this route also
+// takes the key as the password of HTTP Basic authentication, under any user name.
 //
 // Corresponds with GET /calendar.ics (the `ExportCalendar` operationId).
 func (c *Client) ExportCalendar(ctx context.Context, params *ExportCalendarParams, reqEditors ...RequestEditorFn) (*http.Response, error) {
@@ -4306,7 +4308,8 @@ type ClientWithResponsesInterface interface {
 	// ExportCalendarWithResponse The calendar of a clinic, a room or a patient
 	//
 	// Without dates, from 30 days ago on. A visit keeps its UID for life, its SEQUENCE rises with each
-	// change, and a cancelled one stays with STATUS:CANCELLED.
+	// change, and a cancelled one stays with STATUS:CANCELLED. For calendar programs, this route also
+	// takes the key as the password of HTTP Basic authentication, under any user name.
 	//
 	// Returns a wrapper object for the known response body format(s).
 	//
@@ -5979,7 +5982,8 @@ func (c *ClientWithResponses) ConfirmAppointmentWithResponse(ctx context.Context
 // ExportCalendarWithResponse The calendar of a clinic, a room or a patient
 //
 // Without dates, from 30 days ago on. A visit keeps its UID for life, its SEQUENCE rises with each
-// change, and a cancelled one stays with STATUS:CANCELLED.
+// change, and a cancelled one stays with STATUS:CANCELLED. For calendar programs, this route also
+// takes the key as the password of HTTP Basic authentication, under any user name.
 //
 // Returns a wrapper object for the known response body format(s).
 //

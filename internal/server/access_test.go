@@ -2,6 +2,7 @@ package server_test
 
 import (
 	"bytes"
+	"encoding/base64"
 	"slices"
 	"strings"
 	"testing"
@@ -109,6 +110,16 @@ func TestKeysCloseEveryReplicaForGood(t *testing.T) {
 	}
 	awaitStatus(t, other.As(secret), 401)
 	other.Restart().Get("/clinics").Refused(401, problem.KeyRequired)
+}
+
+func TestOnlyTheCalendarTakesAKeyAsAPassword(t *testing.T) {
+	s := apptest.Start(t)
+	program := s.With("Authorization", "Basic "+base64.StdEncoding.EncodeToString([]byte("anyone:"+s.NewKey("wall", access.Read))))
+	program.Get("/calendar.ics").Is(200)
+	program.Get("/appointments").Is(401)
+	if challenge := s.Get("/calendar.ics").Is(401).Header.Get("WWW-Authenticate"); !strings.HasPrefix(challenge, "Basic") {
+		t.Errorf("WWW-Authenticate: %s", challenge)
+	}
 }
 
 func TestASuppliedKeyIsAdminUnlessItIsAStoredOne(t *testing.T) {

@@ -62,7 +62,7 @@ func (s *server) refuse(w http.ResponseWriter, r *http.Request, err error) {
 	p := s.describe(r, err)
 	switch p.Status {
 	case http.StatusUnauthorized:
-		w.Header().Set("WWW-Authenticate", `Bearer realm="lowpeak"`)
+		w.Header().Add("WWW-Authenticate", `Bearer realm="lowpeak"`)
 	case http.StatusTooManyRequests, http.StatusServiceUnavailable:
 		w.Header().Set("Retry-After", "1")
 	}

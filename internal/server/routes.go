@@ -14,6 +14,7 @@ type route struct {
 	query           []string // the parameters that it takes, beside clinic
 	long            bool     // it may take minutes
 	probe           bool     // it answers without a database, and ignores the query
+	basic           bool     // it takes the key as a Basic password too, for programs that know no other way
 }
 
 // public, as a route's role, asks for no key.
@@ -48,7 +49,7 @@ func (s *server) routes() []route {
 
 		{method: "POST", pattern: "/imports", role: access.Book, handle: s.importFile, query: importQuery(), long: true},
 		{method: "GET", pattern: "/export.csv", role: access.Read, handle: s.exportCSV, query: exportQuery("status", "separator")},
-		{method: "GET", pattern: "/calendar.ics", role: access.Read, handle: s.exportCalendar, query: exportQuery()},
+		{method: "GET", pattern: "/calendar.ics", role: access.Read, handle: s.exportCalendar, query: exportQuery(), basic: true},
 
 		{method: "GET", pattern: "/clinics", role: access.Read, handle: s.listClinics},
 		{method: "GET", pattern: "/clinics/{id}", role: access.Read, handle: s.getClinic},

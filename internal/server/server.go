@@ -96,7 +96,13 @@ func (s *server) admit(x *exchange, route route) (err error) {
 	if scheme, rest, _ := strings.Cut(x.r.Header.Get("Authorization"), " "); strings.EqualFold(scheme, "Bearer") {
 		secret = strings.TrimSpace(rest)
 	}
+	if _, password, given := x.r.BasicAuth(); given && route.basic {
+		secret = password
+	}
 	x.caller, err = s.Gate.Admit(x.ctx, secret)
+	if route.basic && problem.CodeOf(err) == problem.KeyRequired {
+		x.w.Header().Add("WWW-Authenticate", `Basic realm="lowpeak"`)
+	}
 	if route.probe && problem.CodeOf(err) == problem.NoDatabase {
 		x.caller, err = s.Gate.AdmitKnown(secret)
 	}
