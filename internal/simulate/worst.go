@@ -15,8 +15,8 @@ var worstInputs = []struct {
 	{
 		"worst-level", "a day full of long visits, then a quiet day of short ones",
 		story{
-			lure: script{anyTime(32, 26), anyTime(108, 6), anyTime(78, 18), anyTime(663, 2), anyTime(59, 32), anyTime(29, 16)},
-			last: script{anyTime(54, 1), anyTime(73, 4), anyTime(54, 1), anyTime(27, 9), anyTime(17, 2), anyTime(24, 5)},
+			lure: script{anyTime(32, 33), anyTime(59, 36), anyTime(108, 9), anyTime(29, 11), anyTime(78, 30), anyTime(663, 2)},
+			last: script{anyTime(59, 1), anyTime(20, 9), anyTime(77, 4), anyTime(61, 1), anyTime(26, 5), anyTime(29, 2)},
 		},
 	},
 	{
@@ -32,6 +32,13 @@ var worstInputs = []struct {
 		story{last: script{anyTime(21, 9), anyTime(26, 14), anyTime(315, 1), anyTime(31, 14), anyTime(28, 2)}},
 	},
 	{"narrowing", "short visits whose windows close a slot earlier each time", story{last: narrowing(20)}},
+	{
+		"worst-level-windows", "as worst-level, with a few windows",
+		story{
+			lure: script{anyTime(27, 26), anyTime(115, 6), {60, 28, 0, 11}, {90, 17, 0, 22}, {663, 1, 0, 38}, {32, 19, 0, 0}},
+			last: script{anyTime(25, 9), anyTime(89, 4), anyTime(54, 1), anyTime(18, 7), {5, 2, 13, 38}},
+		},
+	},
 }
 
 // narrowing fits in so many rooms if every burst takes its last start. A policy that
