@@ -15,8 +15,8 @@ var worstInputs = []struct {
 	{
 		"worst-level", "a day full of long visits, then a quiet day of short ones",
 		story{
-			lure: script{anyTime(32, 33), anyTime(59, 36), anyTime(108, 9), anyTime(29, 11), anyTime(78, 30), anyTime(663, 2)},
-			last: script{anyTime(59, 1), anyTime(20, 9), anyTime(77, 4), anyTime(61, 1), anyTime(26, 5), anyTime(29, 2)},
+			lure: script{anyTime(663, 2), anyTime(105, 9), anyTime(34, 34), anyTime(78, 30), anyTime(59, 34), anyTime(30, 23)},
+			last: script{anyTime(21, 9), anyTime(77, 4), anyTime(33, 2), anyTime(44, 1), anyTime(52, 1), anyTime(28, 5)},
 		},
 	},
 	{
@@ -33,10 +33,10 @@ var worstInputs = []struct {
 	},
 	{"narrowing", "short visits whose windows close a slot earlier each time", story{last: narrowing(20)}},
 	{
-		"worst-level-windows", "as worst-level, with a few windows",
+		"worst-level-windows", "as worst-level, with windows on both days",
 		story{
-			lure: script{anyTime(27, 26), anyTime(115, 6), {60, 28, 0, 11}, {90, 17, 0, 22}, {663, 1, 0, 38}, {32, 19, 0, 0}},
-			last: script{anyTime(25, 9), anyTime(89, 4), anyTime(54, 1), anyTime(18, 7), {5, 2, 13, 38}},
+			lure: script{{37, 22, 0, 0}, {85, 12, 0, 22}, {26, 37, 2, 2}, {60, 28, 0, 11}, {115, 6, 0, 0}, {647, 1, 0, 38}},
+			last: script{anyTime(82, 6), anyTime(23, 10), {52, 1, 17, 39}, {13, 2, 38, 38}},
 		},
 	},
 }
