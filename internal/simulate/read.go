@@ -10,7 +10,7 @@ import (
 	"github.com/lowpeak/lowpeak/internal/problem"
 )
 
-// AllDay, as a shift, lets a visit take any time of its day.
+// AllDay is the shift that lets a visit take any time of its day.
 const AllDay = clinic.MaxVisitMinutes
 
 // File is a requests file, in any form that an import takes. Its rows are in order of
