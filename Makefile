@@ -2,7 +2,7 @@ VERSION   ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo de
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
 BUILD     := CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.release=$(VERSION)'
 
-.PHONY: help run build test lint generate verify dist clean
+.PHONY: help run build test faults bench lint generate verify dist clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "  %-9s %s\n", $$1, $$2}' Makefile
@@ -15,6 +15,12 @@ build: ## Build bin/lowpeak
 
 test: ## Run every test
 	go test ./...
+
+faults: ## Run the long form of the fault test, for 8 minutes
+	go test ./internal/faults -run 'TestFaults$$' -v -count=1 -timeout 30m -for 8m
+
+bench: ## Measure the service under load, against a plain baseline
+	go run ./internal/loadtest
 
 bin/golangci-lint: tools/go.mod
 	go build -C tools -o ../$@ github.com/golangci/golangci-lint/v2/cmd/golangci-lint

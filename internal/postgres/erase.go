@@ -27,12 +27,9 @@ const selectTrails = `
 	) AS thing WHERE `
 
 // FindTrails implements booking.Store.
-func (s *Store) FindTrails(ctx context.Context, e *booking.Erasure) error {
-	// As in Events, taking the lock for an instant settles every number drawn so far.
-	settle := lockClinic(e.Clinic)
-	settle.Queue(selectLastEvent, e.Clinic).QueryRow(func(row pgx.Row) error { return row.Scan(&e.Settled) })
-	if err := s.db.SendBatch(ctx, settle).Close(); err != nil {
-		return s.failed("wait for writers", err)
+func (s *Store) FindTrails(ctx context.Context, e *booking.Erasure) (err error) {
+	if e.Settled, err = s.settledEvent(ctx, e.Clinic, 0); err != nil {
+		return err
 	}
 	var rows pgx.Rows
 	if e.PatientRef != "" {
@@ -43,7 +40,7 @@ func (s *Store) FindTrails(ctx context.Context, e *booking.Erasure) error {
 	e.Trails = map[string][]int64{}
 	var id string
 	var events []int64
-	_, err := pgx.ForEachRow(rows, []any{&id, &events}, func() error {
+	_, err = pgx.ForEachRow(rows, []any{&id, &events}, func() error {
 		e.Trails[id] = slices.Clone(events)
 		return nil
 	})

@@ -15,17 +15,10 @@ const (
 )
 
 // Events implements booking.Store.
-//
-// Sequence numbers are drawn before commit, so a low one can appear after a high one.
-// Writers share the clinic's lock from before they draw until they commit. Once those
-// that hold it now have ended, nothing below a number seen earlier is still to come.
 func (s *Store) Events(ctx context.Context, clinicID string, after int64, limit int) ([]booking.Event, error) {
-	var settled int64
-	if err := s.db.QueryRow(ctx, selectLastEvent, clinicID).Scan(&settled); err != nil || settled <= after {
-		return nil, s.failed("read the last event", err)
-	}
-	if err := s.awaitWriters(ctx, clinicID); err != nil {
-		return nil, s.failed("wait for writers", err)
+	settled, err := s.settledEvent(ctx, clinicID, after)
+	if err != nil || settled <= after {
+		return nil, err
 	}
 	rows, _ := s.db.Query(ctx, `
 		SELECT seq, type, at, actor, before, after FROM events
@@ -36,6 +29,18 @@ func (s *Store) Events(ctx context.Context, clinicID string, after int64, limit 
 		return e, err
 	})
 	return events, s.failed("read events", err)
+}
+
+// settledEvent returns a number below which no event is still to come, given one such.
+//
+// Sequence numbers are drawn before commit, so a low one can appear after a high one.
+// Writers share the clinic's lock from before they draw until they commit. Once those
+// that hold it now have ended, nothing below a number seen earlier is still to come.
+func (s *Store) settledEvent(ctx context.Context, clinicID string, known int64) (last int64, err error) {
+	if err = s.db.QueryRow(ctx, selectLastEvent, clinicID).Scan(&last); err == nil && last > known {
+		err = s.awaitWriters(ctx, clinicID)
+	}
+	return last, s.failed("find the last event", err)
 }
 
 // awaitWriters watches the lock instead of queueing for it, as a reader that queued
