@@ -651,7 +651,7 @@ components:
           properties:
             last_date: {type: string, description: Offer the dates from `date` to this one.}
             limit: {type: integer, minimum: 1, maximum: 20, default: 5}
-            appointment_id: {type: string, description: "A visit being moved, which then does not stand in its own way."}
+            appointment_id: {type: string, description: "A visit being moved, which then does not stand in its own way. Its patient and room type are the defaults."}
     SeriesFields:
       allOf:
         - $ref: "#/components/schemas/BookingFields"

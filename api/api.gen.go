@@ -595,7 +595,7 @@ type OfferList struct {
 
 // OfferRequest defines model for OfferRequest.
 type OfferRequest struct {
-	// AppointmentID A visit being moved, which then does not stand in its own way.
+	// AppointmentID A visit being moved, which then does not stand in its own way. Its patient and room type are the defaults.
 	AppointmentID *string `json:"appointment_id,omitempty"`
 	Clinic        *string `json:"clinic,omitempty"`
 

@@ -71,6 +71,9 @@ func (w *work) place(draft *Appointment, t Terms, preferred int) error {
 	draft.Start, draft.TimeZone = d.hours.Time(v.Start), w.clinic.Settings.TimeZone
 	draft.SlotMinutes, draft.Policy, draft.Spot = w.clinic.Settings.SlotMinutes, w.clinic.Settings.Policy, v.Spot
 	t.RoomType = w.clinic.RoomTypes[r.Type]
+	if t.start != nil && !d.hours.Suits(t.Window, draft.Start, t.Minutes) {
+		t.Window = t.wish().Window
+	}
 	draft.setTerms(t, w.clinic.Settings.TurnoverMinutes)
 	return nil
 }

@@ -19,6 +19,10 @@ type Fields struct {
 	RoomType      *string
 	Note          *string
 	HoldSeconds   *int
+
+	// Start is the one time of day to take, such as an offer's. Unlike a pin, it leaves the
+	// window on record if that holds it, so the lower bound sees what the patient allowed.
+	Start *string
 }
 
 // Terms are what is asked of a visit, apart from its date.
@@ -28,21 +32,33 @@ type Terms struct {
 	RoomType   string        `json:"room_type,omitempty"`
 	PatientRef string        `json:"patient_ref,omitempty"`
 	Note       string        `json:"note,omitempty"`
+
+	start *clinic.Clock // see Fields.Start
 }
 
 func (t Terms) wish() clinic.Wish {
-	return clinic.Wish{RoomType: t.RoomType, Minutes: t.Minutes, Window: t.Window, Patient: t.PatientRef}
+	wish := clinic.Wish{RoomType: t.RoomType, Minutes: t.Minutes, Window: t.Window, Patient: t.PatientRef}
+	if t.start != nil {
+		wish.Window = clinic.Window{EarliestStart: t.start, LatestStart: t.start}
+	}
+	return wish
 }
 
 // edit is Fields that passed the checks that need no clinic.
 type edit struct {
 	Fields
 	window clinic.Window
+	start  *clinic.Clock
 }
 
 func (f Fields) check() (edit, error) {
 	window, err := clinic.ParseWindow(or(f.EarliestStart, ""), or(f.LatestStart, ""), or(f.LatestEnd, ""))
-	return edit{f, window}, problem.First(
+	e := edit{Fields: f, window: window}
+	if f.Start != nil && err == nil {
+		e.start = new(clinic.Clock)
+		*e.start, err = clinic.ParseClock("start", *f.Start)
+	}
+	return e, problem.First(
 		problem.CheckRange("duration_minutes", or(f.Minutes, 1), 1, clinic.MaxVisitMinutes),
 		err,
 		problem.CheckLine("patient_ref", or(f.PatientRef, ""), MaxPatientRefChars),
@@ -69,7 +85,7 @@ func (e edit) setsWindow() bool {
 func (e edit) over(t Terms) Terms {
 	t.Minutes, t.RoomType = or(e.Minutes, t.Minutes), or(e.RoomType, t.RoomType)
 	t.PatientRef, t.Note = or(e.PatientRef, t.PatientRef), or(e.Note, t.Note)
-	if e.setsWindow() {
+	if t.start = e.start; e.setsWindow() {
 		t.Window = e.window
 	}
 	return t

@@ -81,7 +81,7 @@ func (w *work) replan(a, next *Appointment, date clinic.Date, t Terms, preferred
 	d := w.day(a.Date)
 	d.remove(a)
 	defer d.add(a)
-	if date == a.Date {
+	if date == a.Date && or(t.start, clinic.ClockOf(a.Start)) == clinic.ClockOf(a.Start) {
 		err := w.stay(d, next, t)
 		// Only a new window moves a patient who is in the chair, or a visit that keeps its size.
 		if err == nil || reflect.DeepEqual(t.Window, a.Window) && (a.begun(w.now) || a.sameSize(t)) {

@@ -105,7 +105,7 @@ func (w *work) adopt(old StoredClinic) (*SavedClinic, error) {
 	first := conflicts[0]
 	return nil, &Refusal{
 		Problem: problem.New(problem.SettingsConflict,
-			"%d booked appointments are in the way, the first on %s at %s (%s); move or cancel those listed, or keep the settings",
+			"appointments are in the way: %d in all, the first on %s at %s (%s); move or cancel those listed, or keep the settings",
 			len(conflicts), first.Date, clinic.ClockOf(first.Start), first.Reason),
 		Conflicts: conflicts[:min(len(conflicts), MaxPageSize)],
 	}

@@ -2,6 +2,7 @@ package web_test
 
 import (
 	"encoding/base64"
+	"fmt"
 	"html"
 	"net/http"
 	"net/url"
@@ -135,6 +136,22 @@ func TestAFormSentTwiceBooksOnce(t *testing.T) {
 	equal(t, "the count", len(s.List("")), 1)
 	c.Do("POST", "/desk/book", "date=tomorrow&duration_minutes=60&best=&once="+key()).Is(303)
 	equal(t, "the count after a new form", len(s.List("")), 2)
+}
+
+func TestAnOfferThatIsTakenKeepsTheWindowThatHoldsIt(t *testing.T) {
+	s := apptest.Start(t)
+	for key, start := range []string{"10:00", "10:00", "15:00"} {
+		form := fmt.Sprintf("once=%d&date=tomorrow&duration_minutes=60&earliest_start=09:00&latest_start=12:00&take=2031-03-04+%s", key, start)
+		forms(s, "").Do("POST", "/desk/book", form).Is(303)
+	}
+	var windows []string
+	for _, a := range s.List("") {
+		windows = append(windows, a.Start.Format("15:04")+" in "+*a.EarliestStart+"-"+*a.LatestStart)
+	}
+	equal(t, "the windows", strings.Join(windows, ", "), "10:00 in 09:00-12:00, 10:00 in 09:00-12:00, 15:00 in 15:00-15:00")
+	if day := s.Day("main", "tomorrow"); day.Peak != 2 || day.LowerBound != 1 {
+		t.Errorf("the peak is %d and the bound %d, want 2 and 1", day.Peak, day.LowerBound)
+	}
 }
 
 func TestAnOutageKeepsTheFormToSendAgain(t *testing.T) {

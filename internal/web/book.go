@@ -37,7 +37,7 @@ func (d *desk) bookNow(x *exchange, form visitForm, fields booking.Fields) (*boo
 	var n numbers
 	fields.HoldSeconds = n.optional("hold_seconds", form.HoldSeconds)
 	if offer := x.text("take"); offer != "" {
-		fields = pin(fields, offer)
+		fields = take(fields, offer)
 	}
 	call, err := x.call()
 	if err := problem.First(n.err, err); err != nil {

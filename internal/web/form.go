@@ -1,7 +1,6 @@
 package web
 
 import (
-	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -64,11 +63,11 @@ func (f visitForm) when(fields booking.Fields) booking.Fields {
 	return fields
 }
 
-// pin sets one start, given as an offer's button gives it: the date, a space and the time.
-func pin(fields booking.Fields, offer string) booking.Fields {
+// take sets one start, given as an offer's button gives it: the date, a space and the time.
+func take(fields booking.Fields, offer string) booking.Fields {
 	date, start, _ := strings.Cut(offer, " ")
-	start = cmp.Or(start, offer) // to be refused: an empty one would allow any time
-	return visitForm{Date: date, Earliest: start, Latest: start}.when(fields)
+	fields.Date, fields.Start = &date, &start
+	return fields
 }
 
 func startOf(a *booking.Appointment) string {

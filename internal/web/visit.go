@@ -75,7 +75,7 @@ func (d *desk) move(x *exchange, call booking.Call, p *panel) (a *booking.Appoin
 	fields, _ := detailsOf(p.Open).fields() // as stored, so they are sound
 	fields = p.Move.when(fields)
 	if offer := x.text("take"); offer != "" {
-		a, err = d.Service.Change(x.ctx, call, x.target(p.Open.ID), pin(booking.Fields{}, offer))
+		a, err = d.Service.Change(x.ctx, call, x.target(p.Open.ID), take(p.Move.when(booking.Fields{}), offer))
 	} else {
 		p.Move.Offers, err = d.findOffers(x, p.Move, fields, p.Open.ID)
 	}
@@ -91,9 +91,9 @@ func (d *desk) edit(x *exchange, call booking.Call, p *panel) (a *booking.Appoin
 	}
 	resized := *fields.Minutes != p.Open.Minutes() || *fields.RoomType != p.Open.RoomType
 	if offer := x.text("take"); offer != "" {
-		fields = pin(fields, offer)
+		fields = take(fields, offer)
 	} else if resized && p.Open.Start.After(x.Now) { // one that has begun is never moved anyway
-		fields = pin(fields, startOf(p.Open))
+		fields = take(fields, startOf(p.Open))
 	}
 	a, err = d.Service.Change(x.ctx, call, x.target(p.Open.ID), fields)
 	return a, p.Edit.refuse(err)
