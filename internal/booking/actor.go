@@ -1,10 +1,10 @@
 package booking
 
 import (
+	"container/list"
 	"context"
 	"slices"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/lowpeak/lowpeak/internal/clinic"
@@ -35,141 +35,155 @@ type message struct {
 	loan    *loan
 }
 
-// actor is the one goroutine that writes a day in this process.
+// actor is the one writer of a day in this process. It has a goroutine only while it
+// has messages; between them it rests, and keeps its cached day.
 type actor struct {
-	key     DayKey
-	mailbox chan message
-	day     *day // the cache, or nil; owned by the actor, or by its borrower
-	cached  int  // its share of actors.cachedVisits
+	key DayKey
+	day *day // the cache, or nil; owned by the goroutine, or by its borrower
+
+	// These are guarded by actors.mu.
+	mailbox []message
+	rest    *list.Element // its place in actors.resting, or nil while it runs
+	since   time.Time     // when that rest began
+	weight  int           // its share of actors.restingWeight
 }
 
-// actors starts them on demand and retires them when idle.
+// actors starts them on demand, and retires those that have rested longest.
 type actors struct {
-	service      *Service
-	cachedVisits atomic.Int64
-	running      sync.WaitGroup
+	service *Service
+	running sync.WaitGroup
 
-	mu     sync.Mutex // held to send, so that no message reaches a retired actor
-	byDay  map[DayKey]*actor
-	closed bool
+	mu            sync.Mutex
+	byDay         map[DayKey]*actor
+	resting       list.List // of *actor, longest first
+	restingWeight int
+	idle          *time.Timer // runs retireIdle, no later than the first is due
+	waiting       int         // messages in all mailboxes
+	closed        bool
 }
 
-func (as *actors) init(s *Service) { as.service, as.byDay = s, map[DayKey]*actor{} }
+func (as *actors) init(s *Service) {
+	as.mu.Lock() // the timer's function reads these
+	defer as.mu.Unlock()
+	as.service, as.byDay, as.idle = s, map[DayKey]*actor{}, time.AfterFunc(actorIdle, as.retireIdle)
+}
 
 func (as *actors) close() {
 	as.mu.Lock()
 	as.closed = true
-	for key, a := range as.byDay {
-		close(a.mailbox)
-		delete(as.byDay, key)
-	}
 	as.mu.Unlock()
 	as.running.Wait()
+	as.idle.Stop()
 }
 
 // Queues returns the number of live actors and of writes waiting in their mailboxes.
 func (s *Service) Queues() (live, waiting int) {
 	s.actors.mu.Lock()
 	defer s.actors.mu.Unlock()
-	for _, a := range s.actors.byDay {
-		waiting += len(a.mailbox)
-	}
-	return len(s.actors.byDay), waiting
+	return len(s.actors.byDay), s.actors.waiting
 }
 
 func (as *actors) send(key DayKey, m message) (*actor, error) {
 	as.mu.Lock()
 	defer as.mu.Unlock()
 	a := as.byDay[key]
-	if a == nil {
-		if as.closed {
-			return nil, problem.New(problem.Overloaded, "the service is stopping; try again")
+	switch {
+	case as.closed:
+		return nil, problem.New(problem.Overloaded, "the service is stopping; try again")
+	case a != nil && a.rest == nil:
+		if len(a.mailbox) >= mailboxSize {
+			return nil, problem.New(problem.Overloaded, "too many requests are waiting for %s; try again", key.Date)
 		}
-		if len(as.byDay) >= maxActors && !as.retireAny() {
-			return nil, problem.New(problem.Overloaded, "too many days are being booked at once; try again")
+	case a == nil && len(as.byDay) >= maxActors && !as.retireOldest():
+		return nil, problem.New(problem.Overloaded, "too many days are being booked at once; try again")
+	default:
+		if a == nil {
+			a = &actor{key: key}
+			as.byDay[key] = a
+		} else {
+			as.endRest(a)
 		}
-		a = &actor{key: key, mailbox: make(chan message, mailboxSize)}
-		as.byDay[key] = a
 		as.running.Go(func() { as.run(a) })
 	}
-	select {
-	case a.mailbox <- m:
-		return a, nil
-	default:
-		return nil, problem.New(problem.Overloaded, "too many requests are waiting for %s; try again", key.Date)
-	}
+	a.mailbox = append(a.mailbox, m)
+	as.waiting++
+	return a, nil
 }
 
-// retireAny makes way for a new actor. If the retired one is still committing when
-// its day is next asked for, the version check keeps the two apart.
-func (as *actors) retireAny() bool {
-	for _, a := range as.byDay {
-		if as.retire(a) {
-			return true
+// run commits the commands that are waiting, up to the next loan, then grants that.
+func (as *actors) run(a *actor) {
+	for {
+		commands, lent := as.take(a)
+		if len(commands) == 0 && lent == nil {
+			return
+		}
+		if len(commands) > 0 {
+			as.service.runBatch([]*actor{a}, commands)
+		}
+		if lent != nil {
+			close(lent.granted)
+			<-lent.returned
 		}
 	}
-	return false
 }
 
-func (as *actors) retire(a *actor) bool {
-	if len(a.mailbox) > 0 || as.byDay[a.key] != a {
+// take empties the mailbox as far as one batch goes. If it was empty, the actor now rests.
+func (as *actors) take(a *actor) (commands []*command, lent *loan) {
+	as.mu.Lock()
+	defer as.mu.Unlock()
+	if len(a.mailbox) == 0 {
+		as.beginRest(a)
+	}
+	for len(a.mailbox) > 0 && len(commands) < maxBatch && lent == nil {
+		if lent = a.mailbox[0].loan; lent == nil {
+			commands = append(commands, a.mailbox[0].command)
+		}
+		a.mailbox = a.mailbox[1:]
+		as.waiting--
+	}
+	return commands, lent
+}
+
+// beginRest also bounds the memory of all caches.
+func (as *actors) beginRest(a *actor) {
+	if as.resting.Len() == 0 {
+		as.idle.Reset(actorIdle)
+	}
+	a.mailbox, a.rest, a.since, a.weight = nil, as.resting.PushBack(a), time.Now(), dayWeight
+	if a.day != nil {
+		a.weight += len(a.day.visits)
+	}
+	for as.restingWeight += a.weight; as.restingWeight > maxCachedVisits; {
+		as.retireOldest()
+	}
+}
+
+func (as *actors) endRest(a *actor) {
+	as.resting.Remove(a.rest)
+	as.restingWeight -= a.weight
+	a.rest = nil
+}
+
+// retireOldest reports false if no actor rests.
+func (as *actors) retireOldest() bool {
+	if as.resting.Len() == 0 {
 		return false
 	}
-	delete(as.byDay, a.key)
-	close(a.mailbox)
+	oldest := as.resting.Front().Value.(*actor)
+	as.endRest(oldest)
+	delete(as.byDay, oldest.key)
 	return true
 }
 
-func (as *actors) run(a *actor) {
-	defer func() { as.cachedVisits.Add(int64(-a.cached)) }()
-	idle := time.NewTimer(actorIdle)
-	defer idle.Stop()
-	for {
-		select {
-		case m, open := <-a.mailbox:
-			if !open {
-				return
-			}
-			as.serve(a, m)
-		case <-idle.C:
-			as.mu.Lock()
-			as.retire(a)
-			as.mu.Unlock()
+func (as *actors) retireIdle() {
+	as.mu.Lock()
+	defer as.mu.Unlock()
+	for !as.closed && as.resting.Len() > 0 {
+		if left := actorIdle - time.Since(as.resting.Front().Value.(*actor).since); left > 0 {
+			as.idle.Reset(left)
+			return
 		}
-		idle.Reset(actorIdle)
-	}
-}
-
-// serve commits the commands that are waiting, up to the next loan, then grants that.
-func (as *actors) serve(a *actor, m message) {
-	var commands []*command
-	for m.command != nil {
-		commands, m = append(commands, m.command), message{}
-		if len(commands) < maxBatch && len(a.mailbox) > 0 {
-			m = <-a.mailbox
-		}
-	}
-	if len(commands) > 0 {
-		as.service.runBatch([]*actor{a}, commands)
-	}
-	if m.loan != nil {
-		close(m.loan.granted)
-		<-m.loan.returned
-	}
-	as.account(a)
-}
-
-// account bounds the memory of all caches: past the limit, a quiet day is let go.
-func (as *actors) account(a *actor) {
-	size := 0
-	if a.day != nil {
-		size = len(a.day.visits)
-	}
-	total := as.cachedVisits.Add(int64(size - a.cached))
-	a.cached = size
-	if total > maxCachedVisits && len(a.mailbox) == 0 {
-		as.cachedVisits.Add(int64(-size))
-		a.day, a.cached = nil, 0
+		as.retireOldest()
 	}
 }
 

@@ -86,3 +86,28 @@ func TestQuietActorsMakeWayForNewOnes(t *testing.T) {
 		}
 	})
 }
+
+func TestAFullCacheForgetsTheDayUnusedForLongest(t *testing.T) {
+	s := New(Config{})
+	defer s.Close()
+	half := &day{visits: map[string]*Appointment{}}
+	for len(half.visits) < maxCachedVisits/2-dayWeight {
+		half.visits[newID(clinic.DefaultID)] = nil
+	}
+	for i, step := range []struct {
+		date   clinic.Date
+		cached bool
+	}{{1, false}, {2, false}, {1, true}, {3, false}, {1, true}, {2, false}} {
+		giveBack, err := borrow(s, step.date)
+		if err != nil {
+			t.Fatal(err)
+		}
+		a := s.actors.byDay[DayKey{Date: step.date}]
+		if cached := a.day != nil; cached != step.cached {
+			t.Errorf("step %d: day %d is cached: %v", i, step.date, cached)
+		}
+		a.day = half
+		giveBack()
+		s.actors.running.Wait()
+	}
+}
