@@ -11,6 +11,7 @@ import (
 
 	"github.com/lowpeak/lowpeak/internal/access"
 	"github.com/lowpeak/lowpeak/internal/app"
+	"github.com/lowpeak/lowpeak/internal/heap"
 )
 
 func runServe(ctx context.Context, args []string, stdout, stderr io.Writer) error {
@@ -18,6 +19,7 @@ func runServe(ctx context.Context, args []string, stdout, stderr io.Writer) erro
 	if err != nil {
 		return err
 	}
+	heap.Pace()
 	running, err := app.Start(ctx, config)
 	if err != nil {
 		return err

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/lowpeak/lowpeak/internal/app"
+	"github.com/lowpeak/lowpeak/internal/heap"
 )
 
 // roleVariable makes this program a server: the baseline, or else the service, with
@@ -108,6 +109,7 @@ func serveProfiled(ctx context.Context, database string, profile io.Writer) erro
 		return err
 	}
 	defer pprof.StopCPUProfile()
+	heap.Pace()
 	running, err := app.Start(ctx, app.Config{Addr: "127.0.0.1:0", DatabaseURL: database, Now: time.Now, Log: slog.Default()})
 	if err != nil {
 		return err
