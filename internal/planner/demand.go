@@ -29,6 +29,7 @@ type Demand struct {
 	history   []record // oldest first
 	unstudied int
 	edition   int // rises whenever byType is replaced
+	pace      pace
 	byType    map[string]*pattern
 }
 
@@ -69,7 +70,7 @@ func (d *Demand) observe(arrivals []Arrival) {
 	d.unstudied += len(arrivals)
 }
 
-// study brings byType up to date once enough is new to matter.
+// study brings pace and byType up to date once enough is new to matter.
 func (d *Demand) study() {
 	if d.byType != nil && d.unstudied <= min(len(d.history)/16, maxUnstudied) {
 		return
@@ -79,6 +80,7 @@ func (d *Demand) study() {
 		records[r.roomType] = append(records[r.roomType], r)
 	}
 	d.byType, d.unstudied, d.edition = map[string]*pattern{}, 0, d.edition+1
+	d.pace = paceOf(d.history)
 	// Without its cancellations, a truncated history is shorter than Remembered.
 	truncated := len(d.history) > Remembered/2
 	for name, own := range records {
@@ -113,7 +115,7 @@ func (o Outlook) forecaster(roomType int) level.Forecaster {
 		if edition != d.edition {
 			kinds, edition = withGuesses(kindsOn(o.hours, p.mix, kinds[:0]), o.hours.Rules, p.seen), d.edition
 		}
-		more := p.volume.toCome(o.hours.Date, booked)
+		more := p.volume.toCome(o.hours.Date, booked, d.pace.left(leadOf(o.hours.Date, d.history)))
 		return level.Forecast{Kinds: kinds, Requests: more.mean, Spread: more.deviation}
 	}
 }

@@ -160,3 +160,14 @@ func TestDaysShareADemandConcurrently(t *testing.T) {
 		t.Errorf("learned from %d of 400 bookings", len(demand.history))
 	}
 }
+
+func TestVolumeFollowsHowNearTheDateIs(t *testing.T) {
+	var d Demand
+	arrivals := stream{120, 50, 14, infusion}.arrivals(1)
+	d.Observe(arrivals[:len(arrivals)/2]...)
+	today := sortedDates(d.history[len(d.history)-edge:])[0]
+	near, far := forecastOf(t, &d, today+1, 10).Requests, forecastOf(t, &d, today+11, 10).Requests
+	if near > 10 || math.Abs(far-39) > 6 {
+		t.Errorf("after the 11th of about 50, expects %.1f more for tomorrow and %.1f for 11 days on", near, far)
+	}
+}

@@ -95,11 +95,17 @@ func moments(values []float64) (mean, squares float64) {
 	return mean, squares
 }
 
-// toCome is the number of requests after the one in hand, given that the day got this far.
-func (v *volume) toCome(date clinic.Date, booked int) normal {
+// toCome is the number of requests after the one in hand, given that the day got this
+// far with such a part of its bookings usually left.
+func (v *volume) toCome(date clinic.Date, booked int, left normal) normal {
 	total := v[date.Weekday()]
-	z := (float64(booked) + 0.5 - total.mean) / total.deviation
-	if z > 2 {
+	const unlike = 2 // standard deviations
+	beyond := func() float64 { return (float64(booked) + 0.5 - total.mean) / total.deviation }
+	if beyond() <= unlike {
+		total = total.given(booked+1, left)
+	}
+	z := beyond()
+	if z > unlike {
 		// The day is unlike the others. The further it has gone, the further it may go.
 		more := total.deviation * max(0.4, (z-1)/3)
 		return normal{more, more}

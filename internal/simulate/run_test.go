@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/lowpeak/lowpeak/internal/clinic"
 )
@@ -179,6 +180,31 @@ func TestLevelBeatsTheBaselines(t *testing.T) {
 				t.Errorf("%s: level refuses %d, %s %d", name, ours, other, theirs)
 			}
 		}
+	}
+}
+
+func TestLevelIsNotMisledByShortSaturdays(t *testing.T) {
+	r := run(t, generated(t, "short-saturdays", 70, 0), Options{Policies: []string{"level", "least-load"}})
+	onSaturdays := func(policy string) (rooms int) {
+		for _, d := range r.of(policy).Days {
+			if d.Date.Weekday() == time.Saturday {
+				rooms += d.Rooms
+			}
+		}
+		return rooms
+	}
+	if ours, theirs := onSaturdays("level"), onSaturdays("least-load"); ours > theirs+2 {
+		t.Errorf("ten Saturdays take %d rooms under level, and %d under least-load", ours, theirs)
+	}
+}
+
+func TestABusyDayDoesNotRuinAQuietOne(t *testing.T) {
+	s := story{
+		lure: script{anyTime(663, 2), anyTime(105, 9), anyTime(93, 34), anyTime(78, 30), anyTime(30, 23)},
+		last: script{anyTime(21, 9), anyTime(77, 4), anyTime(33, 2), anyTime(96, 1), anyTime(28, 5)},
+	}
+	if rooms := lastDay(t, s, "level").rooms(0); rooms > 27 {
+		t.Errorf("%d rooms for a day that fits in 20", rooms)
 	}
 }
 

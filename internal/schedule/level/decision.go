@@ -11,12 +11,17 @@ import (
 // shortlisted is how many starts have their gaps weighed.
 const shortlisted = 5
 
+// lastResort is a charge that outweighs all others together.
+const lastResort = 1e6
+
 // decision is the working memory for one request.
 type decision struct {
 	plan
 	weights   weights
 	gaps      gaps
-	length    int // of the request in hand, in slots
+	mix       []Kind  // the forecast's, revised by the day's own bookings
+	ceiling   float64 // on a peak that is raised by choice
+	length    int     // of the request in hand, in slots
 	peak      int
 	limit     int         // on rooms; the largest int when there is none
 	headroom  float64     // rooms by which the plan's level is above the peak
@@ -38,23 +43,27 @@ func (d *decision) begin(day *schedule.Day, r schedule.Request, kept *prices, f 
 	if d.limit = d.rules.Rooms[r.Type]; d.limit == schedule.Unlimited {
 		d.limit = math.MaxInt
 	}
+	own := evidenceOf(d.load, day.Count(r.Type), d.length)
+	d.mix = append(d.mix[:0], f.Kinds...)
+	own.revise(d.mix)
+	f.Kinds, d.ceiling = d.mix, own.ceiling(len(d.load))
 	d.weights = weightsFor(f, len(d.load))
 	d.budget, d.sharpness = d.weights.budget, d.weights.sharpness
 }
 
 // expect lists what the plan has to place: the forecast, leaning to the long visits
 // that are hardest to fit, and the request in hand.
-func (d *decision) expect(kinds []Kind, feasible []int) {
+func (d *decision) expect(feasible []int) {
 	fit := everyKind
 	if d.peak >= d.limit {
 		// A request that will be refused needs no place.
 		fit, _ = d.gaps.under(d.load, d.limit)
 	}
 	mean := 0.0
-	for _, k := range kinds {
+	for _, k := range d.mix {
 		mean += k.Share * float64(k.Length)
 	}
-	for i, k := range kinds {
+	for i, k := range d.mix {
 		if fit.has(i) {
 			k.Share *= d.weights.requests * math.Exp(d.weights.lean*(float64(k.Length)-mean)/float64(len(d.load)))
 			d.kinds = append(d.kinds, k)
@@ -67,6 +76,9 @@ func (d *decision) expect(kinds []Kind, feasible []int) {
 func (d *decision) rank(feasible []int) {
 	d.headroom = min(max(d.level()-float64(d.peak), 0), maxHeadroom)
 	raise := d.weights.raise * math.Exp(-raiseFade*d.headroom)
+	if float64(d.peak+1) > d.ceiling {
+		raise = lastResort
+	}
 	atPeak, crowding := d.nearPeak()
 	d.shortlist = d.shortlist[:0]
 	for _, s := range feasible {
@@ -118,10 +130,10 @@ func (d *decision) looseEnd(boundary int) float64 {
 
 // weighGaps credits each shortlisted start with what would still fit afterwards. The
 // plan cannot see this, as it splits visits.
-func (d *decision) weighGaps(kinds []Kind) {
+func (d *decision) weighGaps() {
 	slots := float64(len(d.load))
 	var worth [MaxKinds]float64
-	for i, k := range kinds {
+	for i, k := range d.mix {
 		worth[i] = k.Share * (1 + gapLength*float64(k.Length)/slots)
 	}
 	scale := d.weights.gaps * math.Exp(-gapsFade*d.headroom)

@@ -73,7 +73,7 @@ func TestPlansNoPlaceForRequestsThatTheRoomLimitWillRefuse(t *testing.T) {
 		pin(day, 4, 1)
 		var d decision
 		d.begin(day, schedule.Request{Minutes: 60}, &kept, f)
-		d.expect(f.Kinds, []int{0, 1})
+		d.expect([]int{0, 1})
 		d.solve(firstSteps)
 		if planned := d.total[4] - 2; refused != (planned < 1e-9) || d.total[7] < 1 {
 			t.Errorf("with a limit of %d rooms, the planned load is %.1f", rooms, d.total[:10])

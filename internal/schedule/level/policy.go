@@ -45,11 +45,11 @@ func (l *Policy) Choose(day *schedule.Day, r schedule.Request, feasible []int) s
 	d := decisions.Get().(*decision)
 	defer decisions.Put(d)
 	d.begin(day, r, &l.prices, f)
-	d.expect(f.Kinds, feasible)
+	d.expect(feasible)
 	d.solve(steps)
 	d.rank(feasible)
 	if !early {
-		d.weighGaps(f.Kinds)
+		d.weighGaps()
 	}
 	return schedule.Choice{Slot: slices.MinFunc(d.shortlist, byCost).slot}
 }

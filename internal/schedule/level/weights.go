@@ -26,6 +26,16 @@ const (
 	raiseFade   = 0.55
 	gapsFade    = 0.25
 
+	// The peak is raised by choice only up to so many times the day's mean load, and
+	// so many rooms more. A lower ceiling costs rooms on ordinary days.
+	ceilingFactor = 1.2
+	ceilingRooms  = 3
+
+	// A day's true mean length differs from the mix's by about such a part of it.
+	usualDrift   = 0.05
+	unusualDrift = 0.6
+	unusualOdds  = 0.02 // before any booking
+
 	crowdingFade   = 0.68 // with each room below the peak
 	crowdingByTime = 0.27 // the part that goes by slots; the rest goes by their prices
 
@@ -53,11 +63,11 @@ func weightsFor(f Forecast, slots int) weights {
 	// Requests with narrow windows fall where chance puts them, whatever the plan says.
 	rigid := rigidity(f.Kinds, slots)
 	return weights{
-		requests:  0.7*f.Requests + 3,
+		requests:  0.8*f.Requests + 3,
 		lean:      (1.8 - 2.6*rigid) * size(-0.15),
 		budget:    min(34*size(0.6), 80) * math.Exp(-1.5*rigid),
 		sharpness: 9 * size(-0.2) * math.Exp(-2.1*rigid),
-		raise:     64 * size(0.25) * math.Pow(doubt, 1.65) * math.Exp(-1.4*rigid),
+		raise:     36 * size(0.25) * math.Pow(doubt, 1.65) * math.Exp(-1.4*rigid),
 		crowding:  3.7 * size(-0.65),
 		gaps:      1.7 * size(-0.3),
 	}
