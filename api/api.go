@@ -7,7 +7,7 @@ import (
 	"net/http"
 )
 
-//go:generate go tool -C ../tools oapi-codegen -config ../api/codegen.yaml ../openapi.yaml
+//go:generate go run -C ../tools github.com/oapi-codegen/oapi-codegen/v2/cmd/oapi-codegen -config ../api/codegen.yaml ../openapi.yaml
 
 // WithKey sends an API key with every request. An empty key sends none.
 func WithKey(key string) ClientOption {
