@@ -16,7 +16,7 @@ import (
 	"time"
 )
 
-const timeLimit = 30 * time.Minute
+const timeLimit = time.Hour
 
 type options struct {
 	only, binary, profile string
