@@ -6,17 +6,17 @@ import (
 )
 
 // worstInputs are the days on which each policy did worst in the search of
-// search_test.go.
+// search_test.go, and a few more that it starts from.
 var worstInputs = []struct {
 	name, about string
 	story
 }{
 	{"tiny-then-half", "many tiny visits, then visits of just over half a day", story{last: script{anyTime(380, 1), anyTime(20, 21)}}},
 	{
-		"worst-level", "a day full of long visits, then a quiet day of short ones",
+		"worst-level", "shorter visits, then just over half a day, after a misleading day",
 		story{
-			lure: script{anyTime(663, 2), anyTime(105, 9), anyTime(34, 34), anyTime(78, 30), anyTime(59, 34), anyTime(30, 23)},
-			last: script{anyTime(21, 9), anyTime(77, 4), anyTime(33, 2), anyTime(44, 1), anyTime(52, 1), anyTime(28, 5)},
+			lure: script{anyTime(18, 13), anyTime(302, 3), anyTime(57, 35), anyTime(45, 15), anyTime(166, 4), anyTime(69, 3)},
+			last: script{anyTime(15, 19), anyTime(33, 5), anyTime(104, 2), anyTime(35, 21)},
 		},
 	},
 	{
@@ -33,7 +33,7 @@ var worstInputs = []struct {
 	},
 	{"narrowing", "short visits whose windows close a slot earlier each time", story{last: narrowing(20)}},
 	{
-		"worst-level-windows", "as worst-level, with windows on both days",
+		"misleading-windows", "a busy day, then a quiet one with other lengths and windows",
 		story{
 			lure: script{{37, 22, 0, 0}, {85, 12, 0, 22}, {26, 37, 2, 2}, {60, 28, 0, 11}, {115, 6, 0, 0}, {647, 1, 0, 38}},
 			last: script{anyTime(82, 6), anyTime(23, 10), {52, 1, 17, 39}, {13, 2, 38, 38}},
