@@ -52,7 +52,8 @@ func (p pace) left(lead int32) normal {
 // be left. It is a Kalman update, with each request as likely as another to have come.
 func (total normal) given(requests int, left normal) normal {
 	done, prior := 1-left.mean, total.deviation*total.deviation
-	noise := total.mean*done*left.mean + math.Pow(left.deviation*total.mean, 2)
+	doubt := left.deviation * total.mean
+	noise := total.mean*done*left.mean + doubt*doubt
 	gain := prior * done / (prior*done*done + noise)
 	return normal{total.mean + gain*(float64(requests)-done*total.mean), math.Sqrt(prior * (1 - gain*done))}
 }

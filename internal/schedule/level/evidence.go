@@ -36,9 +36,10 @@ func (e evidence) revise(mix []Kind) {
 		return
 	}
 	miss, noise := e.work/e.visits-mean, variance/e.visits
-	near, far := noise+math.Pow(usualDrift*mean, 2), noise+math.Pow(unusualDrift*mean, 2)
+	small, large := usualDrift*mean, unusualDrift*mean
+	near, far := noise+small*small, noise+large*large
 	unusual := 1 / (1 + math.Sqrt(far/near)*math.Exp(miss*miss*(1/far-1/near)/2)/unusualOdds)
-	if shift := unusual * miss * (1 - noise/far); math.Abs(shift) > usualDrift*mean {
+	if shift := unusual * miss * (1 - noise/far); math.Abs(shift) > small {
 		tilt(mix, mean+shift)
 	}
 }
