@@ -25,7 +25,7 @@ const (
 	maxBatch        = 256
 	maxActors       = 8192
 	actorIdle       = 30 * time.Second
-	maxCachedVisits = 64_000 // over all resting actors
+	maxCachedVisits = 48_000 // over all resting actors
 	dayWeight       = 6      // the memory of an empty day, in visits
 	maxSummaries    = 4096
 	maxAttempts     = 3 // of one batch

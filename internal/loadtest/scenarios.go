@@ -70,11 +70,18 @@ func (l *lab) steady(ctx context.Context) error {
 	if s.acknowledged += work.count; err != nil {
 		return err
 	}
-	slices.Sort(millis)
-	at := func(share float64) float64 { return millis[min(int(share*float64(len(millis))), len(millis)-1)] }
-	fmt.Fprintf(l.out, "  median %.1f ms, p99 %.1f ms, p99.9 %.1f ms, slowest %.1f ms\n", at(0.5), at(0.99), at(0.999), at(1))
-	l.under("Steady rate: p99, ms", at(0.99), 25)
+	l.under("Steady rate: p99, ms", l.latencies("from a cold start", millis), 25)
+	if len(millis) > perSecond {
+		l.latencies("after the first second", millis[perSecond:])
+	}
 	return nil
+}
+
+func (l *lab) latencies(name string, millis []float64) (p99 float64) {
+	millis = slices.Sorted(slices.Values(millis))
+	at := func(share float64) float64 { return millis[min(int(share*float64(len(millis))), len(millis)-1)] }
+	fmt.Fprintf(l.out, "  %s: median %.1f ms, p99 %.1f ms, p99.9 %.1f ms, slowest %.1f ms\n", name, at(0.5), at(0.99), at(0.999), at(1))
+	return at(0.99)
 }
 
 // growth books every stored appointment through the API, in the process whose memory it then reads.
