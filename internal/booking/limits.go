@@ -23,7 +23,7 @@ const (
 const (
 	mailboxSize     = 512
 	maxBatch        = 256
-	maxActors       = 8192
+	maxActors       = 8000
 	actorIdle       = 30 * time.Second
 	maxCachedVisits = 48_000 // over all resting actors
 	dayWeight       = 6      // the memory of an empty day, in visits
