@@ -30,10 +30,9 @@ type Day struct {
 }
 
 type typeLoad struct {
-	count        int
-	byMinute     []int32
-	bySlot       []int
-	begins, ends []int
+	count    int
+	byMinute []int32
+	bySlot   []int
 }
 
 // NewDay returns a day with no visits.
@@ -49,8 +48,6 @@ func NewDay(rules Rules) *Day {
 		d.types[i] = typeLoad{
 			byMinute: make([]int32, slots*rules.SlotMinutes),
 			bySlot:   make([]int, slots),
-			begins:   make([]int, slots+1),
-			ends:     make([]int, slots+1),
 		}
 	}
 	if n := rules.Nurses; n != nil {
@@ -78,12 +75,6 @@ func (d *Day) Peak(roomType int) int { return slices.Max(d.Load(roomType)) }
 func (d *Day) PeakUnder(roomType, slot, minutes int) int {
 	return slices.Max(d.Load(roomType)[slot : slot+d.rules.RoomSlots(minutes)])
 }
-
-// Begins counts the visits of a type that take their room at each slot boundary.
-func (d *Day) Begins(roomType int) []int { return d.types[roomType].begins }
-
-// Ends counts the visits of a type that free their room at each slot boundary.
-func (d *Day) Ends(roomType int) []int { return d.types[roomType].ends }
 
 // Starts counts the visits of all types that start in each slot.
 func (d *Day) Starts() []int { return d.starts }
@@ -128,8 +119,6 @@ func (d *Day) count(v Visit, delta int) {
 	for s := first; s < last; s++ {
 		t.bySlot[s] = int(slices.Max(t.byMinute[s*step : (s+1)*step]))
 	}
-	t.begins[first] += delta
-	t.ends[last] += delta
 	if v.Start >= 0 {
 		d.starts[first] += delta
 	}
