@@ -14,6 +14,7 @@ import (
 	"github.com/lowpeak/lowpeak/internal/access"
 	"github.com/lowpeak/lowpeak/internal/app"
 	"github.com/lowpeak/lowpeak/internal/pgtest"
+	"github.com/lowpeak/lowpeak/internal/problem"
 )
 
 // Epoch is where a test's clock begins: a Monday, six days before New York's clocks go forward.
@@ -96,7 +97,7 @@ func (s *Service) Stop() {
 	}
 }
 
-// NewKey stores a key and returns its secret. From then on the service needs keys.
+// NewKey stores a key and returns its secret. From then on this replica needs keys.
 func (s *Service) NewKey(name string, role access.Role, clinics ...string) string {
 	s.t.Helper()
 	key, secret, err := access.NewKey(access.Caller{Name: name, Role: role, Clinics: clinics}, s.Clock.Now())
@@ -105,6 +106,10 @@ func (s *Service) NewKey(name string, role access.Role, clinics ...string) strin
 	}
 	if err != nil {
 		s.t.Fatalf("make a key: %v", err)
+	}
+	// An unknown secret makes the gate read the keys now, instead of within a second.
+	if _, err := s.App.Gate.Admit(s.t.Context(), "unknown"); problem.CodeOf(err) != problem.KeyRequired {
+		s.t.Fatalf("the service is still open: %v", err)
 	}
 	return secret
 }
