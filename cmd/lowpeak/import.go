@@ -10,14 +10,10 @@ import (
 	"net/http"
 	"os"
 	"strings"
-	"time"
 
 	"github.com/lowpeak/lowpeak/api"
 	"github.com/lowpeak/lowpeak/internal/importer"
 )
-
-// importTimeout outlasts the service's own.
-const importTimeout = 12 * time.Minute
 
 // importFlagNames turns the API's names for the options into the command's.
 var importFlagNames = strings.NewReplacer(
@@ -31,34 +27,45 @@ func runImport(ctx context.Context, args []string, stdout, stderr io.Writer) err
 		DryRun:   f.Bool("dry-run", false, "report what would happen, and store nothing"),
 		Progress: new(true),
 	}
-	f.Func("date-order", "the `ORDER` of a date such as 5/6/31: day-first or month-first", func(order string) error {
-		params.DateOrder = new(api.DateOrder(order))
-		return nil
-	})
-	params.Sheet = f.String("sheet", "", "the `NAME` of a workbook's sheet")
-	params.Encoding = f.String("encoding", "", "the `NAME` of a text file's encoding, such as windows-1250")
-	var pairs []string
-	f.Func("map", "read a `FIELD=HEADER`, or with no header leave the field unread; may be repeated", func(pair string) error {
-		pairs = append(pairs, pair)
-		return nil
-	})
+	var options importer.Options
+	readColumns := fileFlags(f, &options)
 	operands, err := f.parse(args, 1, 1)
 	if err != nil {
 		return err
 	}
-	columns, err := importer.ParseColumns(pairs)
-	if err != nil {
-		return usagef("--%w", err)
+	if err := readColumns(); err != nil {
+		return usageError{err}
+	}
+	if params.Sheet, params.Encoding = &options.Sheet, &options.Encoding; f.given("date-order") {
+		params.DateOrder = new(api.DateOrder(options.DateOrder))
 	}
 	data, err := readImport(operands[0])
 	if err != nil {
 		return err
 	}
-	report, err := sendImport(ctx, service, &params, columns, data, stderr)
+	report, err := sendImport(ctx, service, &params, options.Columns, data, stderr)
 	if err != nil {
 		return errors.New(importFlagNames.Replace(err.Error()))
 	}
 	return printImport(report, stdout, stderr)
+}
+
+// fileFlags defines the flags that say how to read a file. Call readColumns once they are parsed.
+func fileFlags(f *flags, o *importer.Options) (readColumns func() error) {
+	f.StringVar((*string)(&o.DateOrder), "date-order", "", "the `ORDER` of a date such as 5/6/31: day-first or month-first")
+	f.StringVar(&o.Sheet, "sheet", "", "the `NAME` of a workbook's sheet")
+	f.StringVar(&o.Encoding, "encoding", "", "the `NAME` of a text file's encoding, such as windows-1250")
+	var pairs []string
+	f.Func("map", "read a `FIELD=HEADER`, or with no header leave the field unread; may be repeated", func(pair string) error {
+		pairs = append(pairs, pair)
+		return nil
+	})
+	return func() (err error) {
+		if o.Columns, err = importer.ParseColumns(pairs); err != nil {
+			return fmt.Errorf("--%w", err)
+		}
+		return nil
+	}
 }
 
 // readImport reads a file, or standard input for "-".
@@ -83,7 +90,7 @@ func sendImport(ctx context.Context, service *remote, params *api.ImportFilePara
 	if err != nil {
 		return nil, err
 	}
-	ctx, cancel := context.WithTimeout(ctx, importTimeout)
+	ctx, cancel := context.WithTimeout(ctx, remoteTimeout)
 	defer cancel()
 	response, err := client.ImportFileWithBody(ctx, params, "application/octet-stream", bytes.NewReader(data), func(_ context.Context, r *http.Request) error {
 		query := r.URL.Query()

@@ -4,13 +4,9 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"time"
 
 	"github.com/lowpeak/lowpeak/api"
 )
-
-// rematchTimeout outlasts the service's own, and keeps a hung call from outliving the night.
-const rematchTimeout = 12 * time.Minute
 
 func runRematch(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	f := newFlags("rematch", "[flags]", stdout)
@@ -27,7 +23,7 @@ func runRematch(ctx context.Context, args []string, stdout, stderr io.Writer) er
 	if err != nil {
 		return err
 	}
-	ctx, cancel := context.WithTimeout(ctx, rematchTimeout)
+	ctx, cancel := context.WithTimeout(ctx, remoteTimeout)
 	defer cancel()
 	reply, err := client.RematchAllWithResponse(ctx, &params)
 	if err != nil {

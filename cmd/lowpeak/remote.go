@@ -3,9 +3,13 @@ package main
 import (
 	"fmt"
 	"net/url"
+	"time"
 
 	"github.com/lowpeak/lowpeak/api"
 )
+
+// remoteTimeout outlasts the service's own, and keeps a hung call from outliving the night.
+const remoteTimeout = 12 * time.Minute
 
 // remote is the flags of a command that talks to a running service.
 type remote struct{ url string }

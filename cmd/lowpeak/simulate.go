@@ -15,7 +15,6 @@ import (
 	"time"
 
 	"github.com/lowpeak/lowpeak/internal/clinic"
-	"github.com/lowpeak/lowpeak/internal/importer"
 	"github.com/lowpeak/lowpeak/internal/problem"
 	"github.com/lowpeak/lowpeak/internal/simulate"
 )
@@ -27,7 +26,7 @@ const maxBadRowsShown = 20
 type simulation struct {
 	requests, settings string // paths
 	file               simulate.File
-	columns            []string
+	readColumns        func() error
 	workload           string
 	days, size         int
 	options            simulate.Options
@@ -38,13 +37,7 @@ type simulation struct {
 func (s *simulation) declare(f *flags) {
 	f.StringVar(&s.settings, "settings", "", "the clinic's settings, as a JSON `FILE` (default 08:00 to 18:00 UTC every day, 15-minute slots)")
 	f.IntVar(&s.file.ShiftMinutes, "shift", 0, "how many `MINUTES` a visit may move from a start in the file (default all day)")
-	f.StringVar((*string)(&s.file.Options.DateOrder), "date-order", "", "the `ORDER` of a date such as 5/6/31: day-first or month-first")
-	f.StringVar(&s.file.Options.Sheet, "sheet", "", "the `NAME` of a workbook's sheet")
-	f.StringVar(&s.file.Options.Encoding, "encoding", "", "the `NAME` of a text file's encoding, such as windows-1250")
-	f.Func("map", "read a `FIELD=HEADER`, or with no header leave the field unread; may be repeated", func(pair string) error {
-		s.columns = append(s.columns, pair)
-		return nil
-	})
+	s.readColumns = fileFlags(f, &s.file.Options)
 	f.StringVar(&s.workload, "workload", "", "generate the workload with this `NAME` instead of reading a file")
 	f.BoolVar(&s.list, "list", false, "list the workloads")
 	f.IntVar(&s.days, "days", 0, "the `NUMBER` of days to generate (default in --list)")
@@ -85,7 +78,7 @@ func runSimulate(ctx context.Context, args []string, stdout, stderr io.Writer) e
 }
 
 // check refuses flags that would have no effect, and completes the rest.
-func (s *simulation) check(f *flags) (err error) {
+func (s *simulation) check(f *flags) error {
 	switch {
 	case s.requests == "" && s.workload == "":
 		return errors.New("name a file of requests, or try --workload infusion-wishes; --list shows the other workloads")
@@ -106,8 +99,8 @@ func (s *simulation) check(f *flags) (err error) {
 	if !f.given("shift") || s.file.ShiftMinutes > simulate.AllDay {
 		s.file.ShiftMinutes = simulate.AllDay
 	}
-	if s.file.Options.Columns, err = importer.ParseColumns(s.columns); err != nil {
-		return fmt.Errorf("--%w", err)
+	if err := s.readColumns(); err != nil {
+		return err
 	}
 	return s.options.Check()
 }
@@ -166,11 +159,7 @@ func readClinic(path string) (*clinic.Clinic, error) {
 	if err != nil {
 		return nil, err
 	}
-	in := struct {
-		clinic.Settings
-		ID      string `json:"id"`
-		Version int    `json:"version"`
-	}{Settings: clinic.Defaults()}
+	in := clinic.Document{Settings: clinic.Defaults()}
 	if err := problem.DecodeJSON(data, &in); err != nil {
 		return nil, err
 	}

@@ -29,6 +29,14 @@ type Settings struct {
 	RetentionDays    *int                `json:"retention_days,omitempty"`
 }
 
+// Document is Settings with the id and version that the API adds to them, so that a
+// reply can be edited and sent back, or given to the simulator.
+type Document struct {
+	Settings
+	ID      string `json:"id"`
+	Version int    `json:"version"`
+}
+
 // Hours are one day's opening hours. A close before the open is on the next date.
 type Hours struct {
 	Open   string   `json:"open"`

@@ -84,14 +84,7 @@ func (s session) Appointment(ctx context.Context, clinicID, id string) (*booking
 
 // Appointments implements booking.Session.
 func (s session) Appointments(ctx context.Context, f booking.Filter) ([]*booking.Appointment, error) {
-	var q conditions
-	q.add(`clinic_id = ?`, f.Clinic)
-	if f.From != nil {
-		q.add(`date >= ?`, f.From.UTC())
-	}
-	if f.To != nil {
-		q.add(`date <= ?`, f.To.UTC())
-	}
+	q := clinicAndDates(f)
 	for _, c := range [][2]string{{"patient_ref", f.PatientRef}, {"series_id", f.SeriesID}, {"room_type", f.RoomType}, {"room", f.Room}} {
 		if c[1] != "" {
 			q.add(c[0]+` = ?`, c[1])
@@ -118,6 +111,17 @@ func (s session) Appointments(ctx context.Context, f booking.Filter) ([]*booking
 type conditions struct {
 	terms []string
 	args  []any
+}
+
+func clinicAndDates(f booking.Filter) (q conditions) {
+	q.add(`clinic_id = ?`, f.Clinic)
+	if f.From != nil {
+		q.add(`date >= ?`, f.From.UTC())
+	}
+	if f.To != nil {
+		q.add(`date <= ?`, f.To.UTC())
+	}
+	return q
 }
 
 // add appends a term, numbering one ? for each argument.

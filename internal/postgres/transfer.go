@@ -19,18 +19,11 @@ func (s *Store) AppointmentsByPrefix(ctx context.Context, clinicID, idPrefix str
 
 // EndedInRoom implements booking.TransferStore.
 func (s *Store) EndedInRoom(ctx context.Context, f booking.Filter) ([]*booking.Appointment, error) {
-	var q conditions
-	q.add(`clinic_id = ?`, f.Clinic)
+	q := clinicAndDates(f)
 	q.add(`id IN (
 		SELECT before #>> '{appointment,id}' FROM events
 		WHERE clinic_id = ? AND before #>> '{appointment,room}' = ? AND type IN ('appointment.cancelled', 'appointment.expired'))`,
 		f.Clinic, f.Room)
-	if f.From != nil {
-		q.add(`date >= ?`, f.From.UTC())
-	}
-	if f.To != nil {
-		q.add(`date <= ?`, f.To.UTC())
-	}
 	rows, _ := s.db.Query(ctx, selectAppointment+` WHERE `+strings.Join(q.terms, ` AND `), q.args...)
 	found, err := pgx.CollectRows(rows, scanAppointment)
 	return found, s.failed("read a room's cancellations", err)

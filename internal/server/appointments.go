@@ -73,15 +73,22 @@ func (s *server) listAppointments(x *exchange) error {
 	if err := problem.First(err, badLimit); err != nil {
 		return err
 	}
-	q := x.query
-	page, err := s.Service.List(x.ctx, booking.Query{
-		Clinic: clinicID, Date: q.Get("date"), From: q.Get("from"), To: q.Get("to"), PatientRef: q.Get("patient_ref"),
-		RoomType: q.Get("room_type"), Room: q.Get("room"), Status: booking.Status(q.Get("status")), Cursor: q.Get("cursor"), Limit: limit,
-	})
+	q := x.selected(clinicID)
+	q.Cursor, q.Limit = x.query.Get("cursor"), limit
+	page, err := s.Service.List(x.ctx, q)
 	if err != nil {
 		return err
 	}
 	return reply(x, http.StatusOK, api.AppointmentPage{Items: each(page.Appointments, wireAppointment), NextCursor: nonZero(page.Cursor)})
+}
+
+// selected returns the filters that lists and exports share.
+func (x *exchange) selected(clinicID string) booking.Query {
+	q := x.query
+	return booking.Query{
+		Clinic: clinicID, Date: q.Get("date"), From: q.Get("from"), To: q.Get("to"), PatientRef: q.Get("patient_ref"),
+		RoomType: q.Get("room_type"), Room: q.Get("room"), Status: booking.Status(q.Get("status")),
+	}
 }
 
 func bookingFields(in api.BookingFields) booking.Fields {

@@ -47,15 +47,8 @@ func (s *server) getClinic(x *exchange) error {
 	return x.replyClinic(http.StatusOK, c.ID, c.Version, &c.Settings)
 }
 
-// clinicRequest takes back the id and version of a reply, so that one can be edited and sent.
-type clinicRequest struct {
-	clinic.Settings
-	ID      string `json:"id"`
-	Version int    `json:"version"`
-}
-
 func (s *server) putClinic(x *exchange) error {
-	id, in := x.path("id"), clinicRequest{Settings: clinic.Defaults()}
+	id, in := x.path("id"), clinic.Document{Settings: clinic.Defaults()}
 	if err := problem.First(x.caller.RequireClinic(id), decode(x, &in)); err != nil {
 		return err
 	}

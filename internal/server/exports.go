@@ -35,10 +35,7 @@ func (s *server) selection(x *exchange) (*clinic.Clinic, booking.Query, error) {
 			err = problem.First(err, problem.Field(name, "is empty; give a value, or leave it out to select all"))
 		}
 	}
-	return c, booking.Query{
-		Clinic: clinicID, Date: q.Get("date"), From: q.Get("from"), To: q.Get("to"), PatientRef: q.Get("patient_ref"),
-		RoomType: q.Get("room_type"), Room: q.Get("room"), Status: booking.Status(q.Get("status")),
-	}, err
+	return c, x.selected(clinicID), err
 }
 
 func (s *server) exportCSV(x *exchange) error {

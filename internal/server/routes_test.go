@@ -12,6 +12,7 @@ import (
 	"github.com/lowpeak/lowpeak"
 	"github.com/lowpeak/lowpeak/api"
 	"github.com/lowpeak/lowpeak/internal/access"
+	"github.com/lowpeak/lowpeak/internal/clinic"
 )
 
 func TestRoutesAreThoseOfTheSpec(t *testing.T) {
@@ -51,9 +52,9 @@ func TestRoutesAreThoseOfTheSpec(t *testing.T) {
 
 func TestRequestsTakeTheFieldsOfTheSpec(t *testing.T) {
 	for ours, generated := range map[reflect.Type]reflect.Type{
-		reflect.TypeFor[offerRequest]():  reflect.TypeFor[api.OfferRequest](),
-		reflect.TypeFor[seriesRequest](): reflect.TypeFor[api.SeriesRequest](),
-		reflect.TypeFor[clinicRequest](): reflect.TypeFor[api.Clinic](),
+		reflect.TypeFor[offerRequest]():    reflect.TypeFor[api.OfferRequest](),
+		reflect.TypeFor[seriesRequest]():   reflect.TypeFor[api.SeriesRequest](),
+		reflect.TypeFor[clinic.Document](): reflect.TypeFor[api.Clinic](),
 	} {
 		if got, want := jsonPaths(ours, ""), jsonPaths(generated, ""); !slices.Equal(got, want) {
 			t.Errorf("%s has the fields %q, and the spec %q", ours, got, want)
